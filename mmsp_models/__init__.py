@@ -1,0 +1,11 @@
+"""Mixed-model assembly line sequencing: exact models, lower bounds and jitted heuristics.
+
+The public interface is the names in `__init__.pyi`, and those in `__all__` of `generate`, `plots` and `strategies`.
+Every other module is private. Names load on first use, so that importing the package costs nothing.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__all__.remove("strategies")  # it needs Hypothesis, which `import *` must not

@@ -1,0 +1,100 @@
+"""The bounding methods by name, and the order in which to spend time on them."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from ..errors import UnsupportedError
+from ..formulations.settings import model_size
+from ..running import Run
+from ..running.clock import OutOfTime
+from . import placement
+from .capacity import apply_capacity
+from .contexts import Contexts
+from .groups import Groups
+from .relaxation import apply_lp
+from .tables import Tables, decomposable
+
+_ALONE_CELLS = 20_000_000
+_LP_TERMS_A_SECOND = 60_000
+
+
+def tables_of(run: Run) -> Tables:
+    simulator = decomposable(run)
+    if simulator is None:
+        raise UnsupportedError("it serves utility work, overload situations and the window objectives, one at a time")
+    return Tables.of(simulator, run, partial=True)
+
+
+def floors_alone(run: Run) -> dict[int, Fraction]:
+    """Each station's or option's own bound, by its column, where that is quickly had."""
+    with contextlib.suppress(UnsupportedError):
+        tables, tick = tables_of(run), run.merge().scorer.first.tick
+        bounds = Groups(run, tables).solve_alone(run, _ALONE_CELLS // 10)
+        return {automaton.column: bound * tick for automaton, bound in zip(tables.automata, bounds)}
+    return {}
+
+
+def apply_alone(run: Run) -> Groups:
+    groups = Groups(run, tables_of(run))
+    groups.solve_alone(run, min(_ALONE_CELLS, run.memory // 4))
+    groups.price_alone(run)
+    return groups
+
+
+def apply_groups(run: Run) -> None:
+    apply_alone(run).merge(run)
+
+
+def apply_contexts(run: Run) -> None:
+    Contexts(run, tables_of(run)).grow(run, math.inf)
+
+
+def apply_placement(run: Run) -> None:
+    """Each search proves a higher cut-off than the last."""
+    while not placement.search_below(run, 0.15):
+        pass
+
+
+def apply_all(run: Run) -> None:
+    """Every bound that serves the objective, the cheap ones first."""
+    if placement.serves(run):
+        attempt(_lp_if_small, run.share(0.2))
+        apply_placement(run)
+    elif not decomposable(run):
+        attempt(_lp_if_small, run)
+    elif run.threads > 1:
+        one = run.within(threads=1)
+        run.in_parallel([lambda: attempt(apply_contexts, one), lambda: _groups_then_lp(run.within(threads=run.threads - 1))])
+    else:
+        attempt(apply_groups, run.share(0.25))
+        attempt(apply_contexts, run)
+        attempt(_lp_if_small, run)
+
+
+def attempt(method: Callable[[Run], object], run: Run) -> None:
+    """Run a method that may well not fit the instance or its share of the time."""
+    if not run.clock.expired():
+        with contextlib.suppress(OutOfTime, UnsupportedError):
+            method(run)
+
+
+def _groups_then_lp(run: Run) -> None:
+    attempt(apply_groups, run.share(0.9))
+    attempt(_lp_if_small, run)
+
+
+def _lp_if_small(run: Run) -> None:
+    if model_size(run.merge().problem) <= _LP_TERMS_A_SECOND * run.clock.remaining():
+        apply_lp(run)
+
+
+BOUNDS: dict[str, Callable[[Run], object]] = {
+    "capacity": apply_capacity,
+    "lp": apply_lp,
+    "alone": apply_alone,
+    "groups": apply_groups,
+    "contexts": apply_contexts,
+    "placement": apply_placement,
+}

@@ -1,0 +1,69 @@
+"""The timing data that both modelling layers start from, as exact fractions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+
+from ..instance import Instance
+from ..objectives import WorkerPolicy
+from ..scaling import common_step, exact
+
+
+@dataclass(frozen=True)
+class Workplace:
+    """One station. `cycle` is the cycle time less the walk; `first_start` is where the previous units leave off."""
+
+    index: int
+    length: Fraction
+    cycle: Fraction
+    times: Sequence[Fraction]
+    first_start: Fraction
+
+    @property
+    def room(self) -> Fraction:
+        return max(Fraction(), self.length - self.cycle)
+
+
+def time_step(instance: Instance) -> Fraction:
+    """The largest number of which every time on the line is a whole multiple."""
+    stations = [value for station in instance.stations for value in (station.length or 0, station.walk_time)]
+    return common_step(map(exact, {instance.cycle_time or 0, *stations, *instance.times.ravel().tolist()}))
+
+
+def workplaces(objective: WorkerPolicy, instance: Instance, plain: bool) -> list[Workplace]:
+    """Unless `plain`, stations that can never overload are left out."""
+    places = []
+    for k, station in enumerate(instance.stations):
+        length, cycle = exact(station.length or 0), exact(instance.cycle_time or 0) - exact(station.walk_time)
+        times = [exact(model.times[k]) for model in instance.models]
+        start = Fraction()
+        for name in instance.previous:
+            end = start + times[instance._index[name]]
+            if end > length:
+                end = start if objective.skips else length
+            start = max(Fraction(), end - cycle)
+        if plain or max(times) > min(length, cycle):
+            places.append(Workplace(k, length, cycle, times, start))
+    return places
+
+
+def crossings(instance: Instance, units: int) -> list[tuple[Fraction, int, int]]:
+    """(running time, unit, border) in the order in which they happen, for so many units."""
+    borders = [Fraction(), *accumulate(exact(station.length or 0) for station in instance.stations)]
+    cycle = exact(instance.cycle_time or 0)
+    return sorted((t * cycle + border, t, k) for t in range(units) for k, border in enumerate(borders))
+
+
+def inherited_stoppage(instance: Instance) -> Fraction:
+    """The stoppage that the previous units would cause on their own."""
+    finish: dict[tuple[int, int], Fraction] = {}
+    stopped = Fraction()
+    for reached, t, k in crossings(instance, len(instance.previous)):
+        if k > 0:
+            stopped = max(stopped, finish[t, k - 1] - reached)
+        if k < len(instance.stations):
+            free = finish[t - 1, k] + exact(instance.stations[k].walk_time) if t else 0
+            work = instance.models[instance._index[instance.previous[t]]].times[k]
+            finish[t, k] = max(reached + stopped, free) + exact(work)
+    return stopped

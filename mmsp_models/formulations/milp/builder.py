@@ -1,0 +1,76 @@
+"""The assignment of models to positions, on which every objective adds its own variables and constraints."""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import singledispatch
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...objectives import BrokenRules, Objective
+from ...problem import Problem, hard_rule_kinds
+from ..settings import Settings, require_buildable
+
+
+class Milp:
+    """Numbers are in the instance's own units. Models and stations are indexed by name, and positions from 1.
+
+    A single objective's components go on the model itself; with several, each gets the block `model.term[text]`.
+    """
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        require_buildable(problem)
+        self.instance, self.settings = problem.instance, settings
+        self.names, self.positions = self.instance.model_names, range(1, self.instance.n_units + 1)
+        self.finest = Fraction(1)  # the smallest difference between numbers that the solver must respect
+        self.model = model = pyo.ConcreteModel(name="mmsp")
+        model.models = pyo.Set(initialize=self.names)
+        model.positions = pyo.RangeSet(len(self.positions))
+        self.variables(model, "assign", [(m, t) for m in self.names for t in self.positions], binary=True)
+        self.constraints(model, "fills_position", self.positions, lambda t: self.weighted(t, [1] * len(self.names)) == 1)
+        self.constraints(model, "meets_demand", self.names, self._meets_demand)
+        if hard_rule_kinds(self.instance):
+            model.rules = pyo.Block()
+            formulate(BrokenRules(hard=True), self, model.rules)
+
+        objectives = problem.objectives
+        blocks = [model]
+        if len(objectives) > 1:
+            model.term = pyo.Block([str(objective) for objective in objectives])
+            blocks = list(model.term.values())
+        costs = {objective: formulate(objective, self, block) for objective, block in zip(objectives, blocks)}
+        self.levels = [sum(float(weight) * costs[term] for term, weight in level) for level in problem.levels]
+        model.cost = pyo.Objective(expr=self.levels[0])
+
+    def weighted(self, t: int, amounts: Iterable[Any]) -> Any:
+        """The amount that belongs to the model in a position, given one for each model."""
+        return pyo.quicksum(float(x) * self.model.assign[m, t] for m, x in zip(self.names, amounts) if x)
+
+    def variables(
+        self, block: Any, name: str, index: Iterable[Any], upper: Callable[..., Any] | None = None, binary: bool = False
+    ) -> Any:
+        """Non-negative variables. `upper` gives their bounds, which the plain form goes without."""
+
+        def bounds(_: Any, *key: Any) -> tuple[float, float | None]:
+            self.settings.check()
+            return 0, 1 if binary else None if upper is None or self.settings.plain else float(upper(*key))
+
+        block.add_component(name, pyo.Var(list(index), within=pyo.Binary if binary else pyo.Reals, bounds=bounds))
+        return block.component(name)
+
+    def constraints(self, block: Any, name: str, index: Iterable[Any], rule: Callable[..., Any]) -> None:
+        def checked(_: Any, *key: Any) -> Any:
+            self.settings.check()
+            return rule(*key)
+
+        block.add_component(name, pyo.Constraint(list(index), rule=checked))
+
+    def _meets_demand(self, m: str) -> Any:
+        demand = self.instance.demands[self.instance._index[m]]
+        return pyo.quicksum(self.model.assign[m, t] for t in self.positions) == demand
+
+
+@singledispatch
+def formulate(objective: Objective, milp: Milp, block: Any) -> Any:
+    """Add an objective's variables and constraints to a block, and return its cost."""
+    raise NotImplementedError(f"no Pyomo formulation is registered for {objective}")

@@ -1,0 +1,62 @@
+"""Unit violations, violated windows and plant rules."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...objectives import BrokenRules, Spacing
+from ..counts import Count, rule_counts, spacing_counts
+from .builder import Milp, formulate
+
+
+@formulate.register
+def _spacing(objective: Spacing, milp: Milp, block: Any) -> Any:
+    floors = milp.settings.floors.get(objective, {})
+    options = objective._options(milp.instance)
+    named = {options[j].name: float(floor) for j, floor in floors.items() if floor}
+    return _limits(spacing_counts(objective, milp.instance), milp, block, not objective.counts_units, named)
+
+
+@formulate.register
+def _rules(objective: BrokenRules, milp: Milp, block: Any) -> Any:
+    return _limits(rule_counts(milp.instance, objective.hard), milp, block, False, {})
+
+
+def _limits(counts: Iterable[Count], milp: Milp, block: Any, all_or_nothing: bool, floors: dict[str, float]) -> Any:
+    """`violation[label, n]` belongs to the n-th window of an option or rule that can be violated at all."""
+    rows: dict[tuple[str, int], Count] = {}
+    seen: dict[str, int] = {}
+    for count in counts:
+        milp.settings.check()
+        seen[count.label] = seen.get(count.label, 0) + 1
+        rows[count.label, seen[count.label]] = count
+    groups = list(dict.fromkeys(count.models for count in rows.values()))
+    number = {models: g for g, models in enumerate(groups)}
+    cells = [(g, t) for g in range(len(groups)) for t in milp.positions]
+    has = milp.variables(block, "has", cells, lambda g, t: 1)
+    assign, names = milp.model.assign, milp.names
+    milp.constraints(
+        block, "defines_has", cells, lambda g, t: has[g, t] == pyo.quicksum(assign[names[m], t] for m in groups[g])
+    )
+    violation = milp.variables(
+        block, "violation", rows, lambda *key: rows[key].most_missed, binary=all_or_nothing
+    )
+
+    def counted(key: tuple[str, int]) -> Any:
+        return pyo.quicksum(has[number[rows[key].models], t + 1] for t in rows[key].positions)
+
+    def slack(key: tuple[str, int]) -> Any:
+        return violation[key] * (rows[key].most_missed if all_or_nothing else 1)
+
+    milp.constraints(block, "at_most", rows, lambda *key: counted(key) - slack(key) <= rows[key].high)
+    lower = [key for key, count in rows.items() if count.low > 0]
+    milp.constraints(block, "at_least", lower, lambda *key: counted(key) + slack(key) >= rows[key].low)
+    costs: dict[str, list[Any]] = {label: [] for label in seen}
+    for key, count in rows.items():
+        if count.weight is None:
+            violation[key].setub(0)
+        else:
+            costs[count.label].append(float(count.weight) * violation[key])
+    milp.constraints(block, "option_bound", floors, lambda label: pyo.quicksum(costs[label]) >= floors[label])
+    return pyo.quicksum(cost for listed in costs.values() for cost in listed)

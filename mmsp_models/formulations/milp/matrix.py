@@ -1,0 +1,113 @@
+"""A Pyomo model as plain arrays: the one route from the formulation to HiGHS, PuLP and model files."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from ...errors import UnsupportedError
+from ...scaling import Array
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Minimise `costs @ x + offset` with `row_lower <= rows @ x <= row_upper`."""
+
+    variables: list[Any]
+    constraints: list[Any]
+    column_of: dict[int, int]
+    costs: Array
+    offset: float
+    lower: Array
+    upper: Array
+    integer: Array
+    rows: Any
+    row_lower: Array
+    row_upper: Array
+
+    @classmethod
+    def of(cls, model: Any, check: Callable[[], None] = lambda: None) -> "Matrix":
+        variables = list(model.component_data_objects(pyo.Var))
+        column_of = {id(variable): column for column, variable in enumerate(variables)}
+
+        def linear(expression: Any, name: str) -> tuple[list[int], Any, float]:
+            check()
+            form = generate_standard_repn(expression, quadratic=False)
+            if not form.is_linear():
+                raise UnsupportedError(f"{name} is not linear; name a Pyomo solver that can take it")
+            return [column_of[id(variable)] for variable in form.linear_vars], form.linear_coefs, form.constant
+
+        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        if len(objectives) != 1 or objectives[0].sense != pyo.minimize:
+            raise UnsupportedError("the model must have one active objective, which is minimised")
+        costs = np.zeros(len(variables))
+        columns, values, offset = linear(objectives[0].expr, "the objective")
+        costs[columns] = values
+
+        constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        starts, indices, data, limits = [0], [], [], []
+        for constraint in constraints:
+            low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
+            columns, values, constant = linear(body, "a constraint")
+            indices += columns
+            data += values
+            starts.append(len(indices))
+            limits.append([limit - constant for limit in _finite_or_not(low, high)])
+        bounds = np.array([(v.value, v.value) if v.fixed else _finite_or_not(*v.bounds) for v in variables], float)
+        rows = sparse.csr_array((data, indices, starts), shape=(len(constraints), len(variables)), dtype=float)
+        integer = np.array([variable.is_integer() for variable in variables])
+        arrays = costs, float(offset), *bounds.T.copy(), integer, rows, *np.array(limits).T.copy()
+        return cls(variables, constraints, column_of, *arrays)
+
+    def columns(self, variables: Any) -> Array:
+        return np.array([self.column_of[id(variable)] for variable in variables], dtype=np.int32)
+
+    def to_pulp(self, check: Callable[[], None] = lambda: None) -> tuple[Any, list[Any]]:
+        """A PuLP problem, and its variables by column."""
+        import pulp
+
+        problem, variables = pulp.LpProblem("mmsp"), []
+        for name, low, high, integer in zip(safe_names(self.variables, check), self.lower, self.upper, self.integer):
+            check()
+            bounds = (float(bound) if np.isfinite(bound) else None for bound in (low, high))
+            variables.append(problem.add_variable(name, *bounds, pulp.LpInteger if integer else pulp.LpContinuous))
+        # Model files have no place for a constant that every reader honours, so it rides on a fixed variable.
+        constant = problem.add_variable("constant_one", 1, 1)
+        terms = [(variables[column], self.costs[column]) for column in np.flatnonzero(self.costs)]
+        problem += pulp.LpAffineExpression([*terms, (constant, self.offset)]), "cost"
+        for row, name in enumerate(safe_names(self.constraints, check)):
+            check()
+            entries = slice(*self.rows.indptr[row : row + 2])
+            terms = [(variables[j], x) for j, x in zip(self.rows.indices[entries], self.rows.data[entries].tolist())]
+            body = pulp.LpAffineExpression(terms or [(constant, 0)])
+            low, high = float(self.row_lower[row]), float(self.row_upper[row])
+            if np.isfinite(low):
+                problem += (body == low if low == high else body >= low), name
+            if np.isfinite(high) and low != high:
+                problem += body <= high, name + "__upper" * bool(np.isfinite(low))
+        return problem, variables
+
+
+def safe_names(components: list[Any], check: Callable[[], None]) -> list[str]:
+    """Distinct names of ASCII letters, digits and underscores, so that users' text cannot become model syntax."""
+    names: dict[str, None] = {}
+    for component in components:
+        check()
+        index = component.index()
+        keys = index if isinstance(index, tuple) else () if index is None else (index,)
+        text = unicodedata.normalize("NFKD", "_".join([component.parent_component().local_name, *map(str, keys)]))
+        name = re.sub(r"\W+", "_", text.encode("ascii", "ignore").decode())[:80]
+        while name in names:
+            name += f"_n{len(names)}"
+        names[name] = None
+    return list(names)
+
+
+def _finite_or_not(low: float | None, high: float | None) -> tuple[float, float]:
+    return -np.inf if low is None else low, np.inf if high is None else high

@@ -1,0 +1,41 @@
+"""Line stoppage, with one variable for the stoppage so far at each border crossing."""
+
+from typing import Any
+
+from ...objectives import LineStoppage
+from ..line import crossings, inherited_stoppage, time_step
+from .builder import Milp, formulate
+
+
+@formulate.register
+def _line_stoppage(objective: LineStoppage, milp: Milp, block: Any) -> Any:
+    instance, previous = milp.instance, milp.instance.previous
+    milp.finest = min(milp.finest, time_step(instance))
+    # Previous units have the positions up to 0.
+    events = crossings(instance, len(previous) + instance.n_units)
+    reached = {(border, t + 1 - len(previous)): float(time) for time, t, border in events}
+    before = dict(zip(list(reached)[1:], reached))
+    border = {station.name: k for k, station in enumerate(instance.stations)}
+    first = 1 - len(previous)
+    cells = [(k, t) for k in border for t in range(first, instance.n_units + 1)]
+
+    # `finish` counts from the moment at which the unit would enter the station if the line never stopped.
+    stopped = milp.variables(block, "stopped", reached)
+    finish = milp.variables(block, "finish", cells)
+
+    def start(k: str, t: int) -> Any:
+        if t < 1:
+            return finish[k, t] - instance.models[instance._index[previous[t - 1]]].times[border[k]]
+        return finish[k, t] - milp.weighted(t, instance.times[:, border[k]])
+
+    def waits_for_worker(k: str, t: int) -> Any:
+        return start(k, t) >= finish[k, t - 1] + instance.stations[border[k]].walk_time - instance.cycle_time
+
+    def stops_for_work(k: str, t: int) -> Any:
+        return stopped[border[k] + 1, t] >= finish[k, t] - instance.stations[border[k]].length
+
+    milp.constraints(block, "never_falls", before, lambda *event: stopped[event] >= stopped[before[event]])
+    milp.constraints(block, "waits_for_unit", cells, lambda k, t: start(k, t) >= stopped[border[k], t])
+    milp.constraints(block, "waits_for_worker", [(k, t) for k, t in cells if t > first], waits_for_worker)
+    milp.constraints(block, "stops_for_work", cells, stops_for_work)
+    return stopped[next(reversed(reached))] - float(inherited_stoppage(instance))

@@ -1,0 +1,28 @@
+"""The changeover objectives as data for the models."""
+
+from fractions import Fraction
+
+from ..instance import Instance
+from ..objectives import Changeovers
+from ..scaling import exact
+
+
+def kind_groups(objective: Changeovers, instance: Instance) -> list[list[int]]:
+    groups: dict[object, list[int]] = {}
+    for m, kind in enumerate(objective._kinds(instance)):
+        groups.setdefault(kind, []).append(m)
+    return list(groups.values())
+
+
+def pair_cost(objective: Changeovers, instance: Instance, source: str, target: str) -> Fraction:
+    if (costs := objective._costs(instance)) is not None:
+        return exact(costs.get(source, {}).get(target, 0))
+    kinds = objective._kinds(instance)
+    return Fraction(kinds[instance._index[source]] != kinds[instance._index[target]])
+
+
+def opening_costs(objective: Changeovers, instance: Instance) -> list[Fraction]:
+    """What each model costs in the first position."""
+    if not instance.previous:
+        return [Fraction(objective.opening_cost)] * len(instance.models)
+    return [pair_cost(objective, instance, instance.previous[-1], name) for name in instance.model_names]

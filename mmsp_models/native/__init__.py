@@ -1,0 +1,1 @@
+"""The thin layer over numba and LLVM that the hot loops are written in."""

@@ -1,0 +1,6 @@
+"""What a method is given to work with, and where it reports."""
+
+from .clock import Clock
+from .run import Run
+
+__all__ = ["Clock", "Run"]

@@ -1,0 +1,103 @@
+"""The best sequence and bounds of a run, shared by its threads. Nothing gets on it unchecked."""
+
+import math
+import threading
+from fractions import Fraction
+
+import numpy as np
+
+from ..errors import SolverError
+from ..result import Progress
+from ..scaling import Array, plain_number
+from ..simulators import Score, Scorer
+from .clock import Clock
+
+
+class Board:
+    """`bounds[i]` holds for level i among the sequences that keep the hard rules and are optimal on earlier levels."""
+
+    def __init__(self, scorer: Scorer, clock: Clock) -> None:
+        self.scorer, self._clock = scorer, clock
+        self.best: tuple[Score, Array] | None = None
+        self.bounds = [Fraction()] * len(scorer.levels)
+        self.found_by = self.bound_by = self.message = ""
+        self.infeasible = False
+        self.history: list[Progress] = []
+        self._lock = threading.RLock()
+        self._frozen = False
+
+    @property
+    def feasible(self) -> bool:
+        return self.best is not None and self.best[0].breaches == 0
+
+    def value(self, level: int = 0) -> Fraction | None:
+        return self.best[0].levels[level] if self.best and self.feasible else None
+
+    def open_level(self) -> int | None:
+        """The first level that is not yet proved."""
+        return next((level for level, bound in enumerate(self.bounds) if self.value(level) != bound), None)
+
+    def offer(self, sequence: Array, source: str) -> Score:
+        """Simulate a sequence, and keep it if it is the best so far."""
+        sequence = np.array(sequence, dtype=np.int32)
+        demands = self.scorer.problem.instance.demands
+        if sequence.min(initial=0) < 0 or np.bincount(sequence, minlength=len(demands)).tolist() != list(demands):
+            raise SolverError(f"{source} returned a sequence that misses the demand")
+        score = self.scorer.score(sequence)
+        with self._lock:
+            if not self._frozen and (self.best is None or score < self.best[0]):
+                self.best, self.found_by = (score, sequence), source
+                self._review()
+        return score
+
+    def raise_bound(self, bound: Fraction, source: str, level: int = 0) -> None:
+        step = self.scorer.steps[level]
+        bound = math.ceil(bound / step) * step
+        with self._lock:
+            if not self._frozen and bound > self.bounds[level]:
+                self.bounds[level] = bound
+                self.bound_by = source if level == 0 else self.bound_by
+                self._review()
+
+    def prove_best(self, score: Score, source: str) -> None:
+        """Record that no sequence has a better score."""
+        if score.breaches:
+            self.prove_infeasible(source)
+        else:
+            for level, value in enumerate(score.levels):
+                self.raise_bound(value, source, level)
+
+    def prove_infeasible(self, source: str, message: str = "") -> None:
+        with self._lock:
+            if not self._frozen:
+                self.infeasible, self.bound_by, self.message = True, source, message or self.message
+                self._review()
+
+    def progress(self) -> Progress:
+        value = self.value()
+        shown = None if value is None else plain_number(value)
+        return Progress(self._clock.elapsed(), shown, plain_number(self.bounds[0]))
+
+    def freeze(self) -> None:
+        """Ignore anything that a slow solver still sends."""
+        with self._lock:
+            self._frozen = True
+
+    def verify(self) -> None:
+        """Raise if a bound and a sequence contradict each other."""
+        if self.infeasible and self.feasible:
+            raise SolverError(f"{self.bound_by} called the rules infeasible, but {self.found_by} keeps them all")
+        level = self.open_level()
+        if level is not None and (value := self.value(level)) is not None and value < self.bounds[level]:
+            raise SolverError(
+                f"{self.bound_by} gave a bound of {float(self.bounds[level])}, but the simulator"
+                f" scores a sequence from {self.found_by} at {float(value)}"
+            )
+
+    def _review(self) -> None:
+        now = self.progress()
+        if not self.history or self.history[-1][1:] != now[1:]:
+            self.history.append(now)
+        self.verify()
+        if self.infeasible or self.open_level() is None:
+            self._clock.cancel()

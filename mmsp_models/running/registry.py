@@ -1,0 +1,82 @@
+"""The methods by name: what each serves, and the parameters that it takes."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from .. import checks
+from ..errors import InputError, UnsupportedError
+from ..objectives import OBJECTIVES, BrokenRules, Objective
+from ..problem import Problem, hard_rule_kinds
+
+Function = TypeVar("Function", bound=Callable[..., None])
+METHODS: dict[str, "Method"] = {}
+
+
+@dataclass(frozen=True)
+class Method:
+    """`serves` lists classes of single objectives. If it is empty, every objective and weighted sum is served.
+
+    A `general` method also takes lexicographic orders and hard plant rules.
+    """
+
+    name: str
+    function: Callable[..., None]
+    source: str
+    serves: tuple[type[Objective], ...]
+    exact: bool
+    general: bool
+
+    @property
+    def objectives(self) -> list[str]:
+        return [name for name, kind in OBJECTIVES.items() if issubclass(kind, self.serves or Objective)]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        listed = inspect.signature(self.function).parameters.values()
+        return {each.name: each.default for each in listed if each.kind is each.KEYWORD_ONLY}
+
+    def check(self, problem: Problem) -> None:
+        if self.general:
+            return
+        unhonoured = hard_rule_kinds(problem.instance)
+        if self.serves and BrokenRules() in problem.objectives:
+            unhonoured.append("weighted rules")
+        if unhonoured:
+            raise UnsupportedError(f"it cannot honour {' or '.join(unhonoured)}; use auto, search, cp-sat or highs")
+        if len(problem.levels) > 1:
+            raise UnsupportedError("it does not take a lexicographic order; use auto, search, cp-sat or highs")
+        if self.serves and not (problem.single and isinstance(problem.single.objective, self.serves)):
+            raise UnsupportedError(f"it does not serve {problem.objective}, only {', '.join(self.objectives)}")
+
+    def checked_parameters(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        defaults, checked = self.parameters, {}
+        for name, value in checks.mapping(given, "parameters").items():
+            if name not in defaults:
+                raise checks.unknown("parameter", name, defaults)
+            if isinstance(defaults[name], str):
+                checked[name] = checks.text(value, name)
+            elif isinstance(defaults[name], int):
+                checked[name] = checks.whole(value, name)
+            else:
+                checked[name] = checks.amount(value, name)
+        return checked
+
+
+def method(
+    name: str, source: str = "", *serves: type[Objective], exact: bool = False, general: bool = False
+) -> Callable[[Function], Function]:
+    """Register `function(run, *, parameter=default, ...)`, which reports through `run.offer` and `run.raise_bound`."""
+
+    def register(function: Function) -> Function:
+        METHODS[name] = Method(name, function, source, serves, exact, general)
+        return function
+
+    return register
+
+
+def require(holds: bool, message: str) -> None:
+    """Check a method's parameters."""
+    if not holds:
+        raise InputError(message)

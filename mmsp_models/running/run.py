@@ -1,0 +1,108 @@
+"""One call of solve() or lower_bound(), as a method sees it."""
+
+import contextlib
+import dataclasses
+import functools
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..instance import Instance
+from ..problem import Problem
+from ..scaling import Array
+from ..sequences import as_listed
+from ..simulators import Score, Scorer
+from .board import Board
+from .clock import Clock, OutOfTime
+from .merging import Merged
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Run:
+    scorer: Scorer
+    board: Board
+    clock: Clock
+    seed: int
+    threads: int
+    iterations: int | None
+    memory: int
+    start: Array | None
+    merge: Callable[[], Merged]
+
+    @classmethod
+    def begin(
+        cls,
+        problem: Problem,
+        clock: Clock,
+        seed: int = 0,
+        threads: int = 1,
+        iterations: int | None = None,
+        memory: int = 2**31,
+        start: Array | None = None,
+    ) -> "Run":
+        scorer, own = Scorer(problem), Clock(parent=clock)
+        merge = functools.cache(lambda: Merged(scorer))
+        return cls(scorer, Board(scorer, own), own, seed, threads, iterations, memory, start, merge)
+
+    @property
+    def problem(self) -> Problem:
+        return self.scorer.problem
+
+    @property
+    def instance(self) -> Instance:
+        return self.scorer.problem.instance
+
+    @property
+    def incumbent(self) -> Array:
+        assert self.board.best is not None
+        return self.board.best[1]
+
+    def within(self, seconds: float = math.inf, **changes: Any) -> "Run":
+        """The same run with a clock of its own, which also stops when this one does."""
+        return dataclasses.replace(self, clock=Clock(seconds, self.clock), **changes)
+
+    def share(self, fraction: float, at_most: float = math.inf, **changes: Any) -> "Run":
+        return self.within(min(fraction * self.clock.remaining(), at_most), **changes)
+
+    def offer(self, sequence: Array, source: str) -> Score:
+        return self.board.offer(sequence, source)
+
+    def raise_bound(self, bound: Fraction, source: str, level: int = 0) -> None:
+        self.board.raise_bound(bound, source, level)
+
+    def start_or_random(self) -> Array:
+        """The user's start sequence, or else a seeded random one."""
+        if self.start is not None:
+            return self.start
+        return np.random.default_rng(self.seed).permutation(as_listed(self.instance))
+
+    def in_parallel(self, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
+        """Run each task on a thread of its own. A failure stops the others."""
+
+        def guarded(task: Callable[[], Any]) -> Any:
+            try:
+                with contextlib.suppress(OutOfTime):
+                    return task()
+            except BaseException:
+                self.clock.cancel()
+                raise
+
+        if len(tasks) == 1:
+            return [guarded(tasks[0])]
+        with ThreadPoolExecutor(len(tasks)) as pool:
+            return list(pool.map(guarded, tasks))
+
+    def for_each(self, work: Callable[[T], Any], items: Iterable[T]) -> list[Any]:
+        """Map over the run's threads, in order. The first error, OutOfTime too, drops the items not yet begun."""
+        listed = list(items)
+        if self.threads == 1 or len(listed) <= 1:
+            return [work(item) for item in listed]
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(work, listed))

@@ -1,0 +1,47 @@
+"""Run a method on a thread, so that the caller stays free for the time limit, progress and Ctrl-C."""
+
+import contextlib
+import threading
+from collections.abc import Callable
+
+from ..result import Progress
+from .clock import Clock, OutOfTime
+from .run import Run
+
+_POLL_SECONDS = 0.1
+_GRACE_SECONDS = 0.6
+THREAD_NAME = "mmsp-method"
+
+
+def supervise(work: Callable[[], object], run: Run, limit: Clock, progress: Callable[[Progress], object] | None) -> bool:
+    """Return whether Ctrl-C was pressed. A solver that overstays the limit is left to stop by itself."""
+    failures: list[BaseException] = []
+    done = threading.Event()
+
+    def guarded() -> None:
+        try:
+            with contextlib.suppress(OutOfTime):
+                work()
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            done.set()
+
+    interrupted = False
+    try:
+        threading.Thread(target=guarded, name=THREAD_NAME).start()
+        grace = None
+        while not done.wait(_POLL_SECONDS) and not (grace and grace.expired()):
+            if progress:
+                progress(run.board.progress())
+            if grace is None and limit.expired():
+                grace = Clock(_GRACE_SECONDS)
+    except KeyboardInterrupt:
+        interrupted = True
+        limit.cancel()
+        done.wait(_GRACE_SECONDS)
+    finally:
+        limit.cancel()
+    if failures:
+        raise failures[0]
+    return interrupted

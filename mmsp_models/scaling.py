@@ -1,0 +1,68 @@
+"""Exact integer forms of the decimal numbers that users type."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import limits
+from .errors import InputError
+from .instance import Instance
+
+Array = NDArray[Any]
+
+_SCALE = 10**limits.DECIMALS
+SAFE_TOTAL = 2**61
+
+
+def exact(value: float) -> Fraction:
+    """The decimal that a checked number stands for."""
+    return Fraction(round(value * _SCALE), _SCALE)
+
+
+def to_ticks(*groups: Any) -> tuple[list[Array], Fraction]:
+    """Each group of numbers as whole multiples of the largest tick that they all share, and that tick."""
+    scaled = [np.rint(np.asarray(group, dtype=np.float64) * _SCALE).astype(np.int64) for group in groups]
+    divisor = math.gcd(*(int(np.gcd.reduce(group.ravel(), initial=0)) for group in scaled)) or _SCALE
+    return [group // divisor for group in scaled], Fraction(divisor, _SCALE)
+
+
+def common_step(steps: Iterable[Fraction]) -> Fraction:
+    """The largest number of which every step is a whole multiple."""
+    listed = list(steps)
+    denominator = math.lcm(*(step.denominator for step in listed))
+    return Fraction(math.gcd(*(int(step * denominator) for step in listed)) or denominator, denominator)
+
+
+def plain_number(value: Fraction) -> float:
+    """A value for users: an int if it is whole, or else the nearest float."""
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def require_safe(total: int, what: str) -> None:
+    if total > SAFE_TOTAL:
+        raise InputError(f"the {what} have too many digits to add up exactly over this many units; round them")
+
+
+@dataclass(frozen=True)
+class LineTicks:
+    """The timing data of a line in whole ticks."""
+
+    tick: Fraction
+    cycle: int
+    lengths: Array
+    walks: Array
+    times: Array
+
+    @classmethod
+    def of(cls, instance: Instance) -> "LineTicks":
+        lengths = [station.length for station in instance.stations]
+        walks = [station.walk_time for station in instance.stations]
+        (cycle, *arrays), tick = to_ticks(instance.cycle_time, lengths, walks, instance.times)
+        largest = max(int(cycle), *(int(array.max()) for array in arrays))
+        require_safe(4 * largest * (instance.n_units + len(instance.previous) + 1) * len(lengths), "times")
+        return cls(tick, int(cycle), *arrays)

@@ -1,0 +1,50 @@
+"""What every simulator offers."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from functools import singledispatch
+
+import numpy as np
+
+from ..instance import Instance
+from ..objectives import Objective
+from ..result import Trace
+from ..scaling import Array
+from .incremental.kernel import Kernel, whole_sequence_kernel
+
+
+class Simulator(ABC):
+    """Evaluates one objective on one instance, exactly. Costs are whole multiples of `tick`."""
+
+    tick = Fraction(1)
+    instance: Instance
+
+    @abstractmethod
+    def costs(self, sequences: Array) -> Array:
+        """The cost in ticks of each row of a contiguous int32 matrix of model indices."""
+
+    @abstractmethod
+    def trace(self, sequence: Array) -> Trace:
+        """Where the cost of one sequence arises."""
+
+    def features(self) -> Array:
+        """One row a model. Models with equal rows are interchangeable for this objective."""
+        return np.arange(len(self.instance.models))[:, None]
+
+    def kernels(self) -> list[Kernel]:
+        """Fresh incremental evaluators for one thread; their changes add up to the change in cost."""
+        return [whole_sequence_kernel(self.cost, self.instance.n_units)]
+
+    def cost(self, sequence: Array) -> int:
+        return int(self.costs(np.ascontiguousarray(sequence, dtype=np.int32)[None])[0])
+
+    def value(self, sequence: Array) -> Fraction:
+        return self.cost(sequence) * self.tick
+
+    def in_units(self, ticks: Array) -> Array:
+        return ticks * float(self.tick.numerator) / self.tick.denominator
+
+
+@singledispatch
+def simulator_for(objective: Objective, instance: Instance) -> Simulator:
+    raise NotImplementedError(f"no simulator is registered for {objective}")

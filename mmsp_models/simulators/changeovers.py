@@ -1,0 +1,62 @@
+"""Set-ups, set-up costs and colour changes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import limits
+from ..instance import Instance
+from ..objectives import Changeovers
+from ..result import Trace
+from ..scaling import Array, require_safe, to_ticks
+from .base import Simulator, simulator_for
+from .incremental.changeovers import changeover_kernel
+from .incremental.kernel import Kernel
+
+
+def numbered(labels: Sequence[object]) -> Array:
+    """Equal labels get equal numbers, from 0."""
+    numbers: dict[object, int] = {}
+    return np.array([numbers.setdefault(label, len(numbers)) for label in labels], dtype=np.int32)
+
+
+class ChangeoverSimulator(Simulator):
+    def __init__(self, objective: Changeovers, instance: Instance) -> None:
+        self.instance, self.name, self.opening_cost = instance, objective.name, objective.opening_cost
+        self.kinds = numbered(objective._kinds(instance))
+        self.last = instance._index[instance.previous[-1]] if instance.previous else None
+        self.matrix: Array | None = None
+        if (listed := objective._costs(instance)) is not None:
+            limits.at_most(len(self.kinds) ** 2, limits.MODEL_CELLS, "pairs of models for set-up costs")
+            matrix = np.zeros((len(self.kinds),) * 2)
+            for source, row in listed.items():
+                matrix[instance._index[source], [instance._index[name] for name in row]] = list(row.values())
+            (self.matrix,), self.tick = to_ticks(matrix)
+            require_safe(int(self.matrix.max()) * instance.n_units, "set-up costs")
+
+    def between(self, sources: Array, targets: Array) -> Array:
+        if self.matrix is None:
+            return (self.kinds[sources] != self.kinds[targets]).astype(np.int64)
+        return self.matrix[sources, targets]
+
+    def opening(self, models: Array) -> Array:
+        """The cost of each model as the day's first unit."""
+        if self.last is None:
+            return np.full(models.shape, self.opening_cost)
+        return self.between(np.array(self.last), models)
+
+    def costs(self, sequences: Array) -> Array:
+        return self.opening(sequences[:, 0]) + self.between(sequences[:, :-1], sequences[:, 1:]).sum(axis=1)
+
+    def trace(self, sequence: Array) -> Trace:
+        costs = np.concatenate([self.opening(sequence[:1]), self.between(sequence[:-1], sequence[1:])])
+        return Trace(columns=(self.name,), cost=self.in_units(costs[:, None]))
+
+    def features(self) -> Array:
+        return self.kinds[:, None]
+
+    def kernels(self) -> list[Kernel]:
+        return [changeover_kernel(self.kinds, self.matrix)]
+
+
+simulator_for.register(Changeovers, ChangeoverSimulator)

@@ -1,0 +1,109 @@
+"""Line stoppage in O(units x stations): the order of the border crossings never changes, so it is fixed once."""
+
+from typing import Any
+
+import numpy as np
+
+from ..instance import Instance
+from ..native.compiling import jit
+from ..objectives import LineStoppage
+from ..result import Trace
+from ..scaling import Array, LineTicks
+from ..sequences import indices_of
+from .base import Simulator, simulator_for
+from .incremental.kernel import Kernel
+from .incremental.stoppage import stoppage_kernel
+
+_START, _FINISH, _STOP, _ENTRY = range(4)
+
+
+@jit
+def _simulate(
+    sequences: Array, times: Array, walks: Array, cycle: int, borders: Array, order: Array, rounds: Array, log: Array
+) -> Any:
+    units, stations = sequences.shape[1], len(walks)
+    costs = np.zeros(len(sequences), np.int64)
+    finish = np.zeros((units, stations), np.int64)
+    lags = borders // cycle
+    for row in range(len(sequences)):
+        stopped = 0
+        for now in rounds:
+            for k in order:
+                t = now - lags[k]
+                if t < 0 or t >= units:
+                    continue
+                reached = t * cycle + borders[k]
+                if k > 0:
+                    stop = max(0, finish[t, k - 1] - reached - stopped)
+                    stopped += stop
+                    if len(log):
+                        log[_STOP, t, k - 1] = stop
+                if k < stations:
+                    start = max(reached + stopped, finish[t - 1, k] + walks[k] if t else 0)
+                    finish[t, k] = start + times[sequences[row, t], k]
+                    if len(log):
+                        log[_START, t, k], log[_FINISH, t, k] = start, finish[t, k]
+                        log[_ENTRY, t, k] = reached + stopped
+        costs[row] = stopped
+    return costs
+
+
+class StoppageSimulator(Simulator):
+    """With previous units, the value is the stoppage that today's units add to theirs."""
+
+    def __init__(self, objective: LineStoppage, instance: Instance) -> None:
+        self.instance = instance
+        self.line = line = LineTicks.of(instance)
+        self.tick = line.tick
+        self.previous = indices_of(instance, instance.previous)
+        self.borders = np.concatenate([[0], np.cumsum(line.lengths)])
+        # In each round of one cycle, every border is crossed once. In a tie the later border holds the earlier unit.
+        self.order = np.lexsort((-self.borders, self.borders % line.cycle))
+        self.rounds = self._rounds(len(self.previous) + instance.n_units)
+        self.inherited = int(self._run(self.previous[None], self._rounds(len(self.previous)))[0])
+
+    def costs(self, sequences: Array) -> Array:
+        return self._run(self._after_previous(sequences), self.rounds) - self.inherited
+
+    def trace(self, sequence: Array) -> Trace:
+        whole = self._after_previous(sequence[None])
+        log = np.zeros((4, whole.shape[1], len(self.line.walks)), np.int64)
+        self._run(whole, self.rounds, log)
+        before, today = log[:, : len(self.previous)], log[:, len(self.previous) :]
+        idle = np.zeros_like(today[_START])
+        idle[:-1] = today[_START, 1:] - today[_FINISH, :-1] - self.line.walks
+        cost = today[_STOP].copy()
+        # Stops shared with previous units have no row of their own; the balance keeps the total right.
+        cost[0, 0] += before[_STOP].sum() - self.inherited
+        return Trace(
+            columns=tuple(station.name for station in self.instance.stations),
+            cost=self.in_units(cost),
+            overload=self.in_units(today[_STOP]),
+            start=self.in_units(today[_START] - today[_ENTRY]),
+            finish=self.in_units(today[_FINISH] - today[_ENTRY]),
+            idle=self.in_units(idle),
+        )
+
+    def features(self) -> Array:
+        return self.line.times
+
+    def kernels(self) -> list[Kernel]:
+        kernel = stoppage_kernel(self.line, self.borders, self.order, self.instance.n_units, len(self.previous))
+        return [kernel] if kernel else super().kernels()
+
+    def _rounds(self, units: int) -> Array:
+        """The rounds in which some unit crosses a border; very long stations leave gaps."""
+        lags = np.unique(self.borders // self.line.cycle)
+        spans = np.minimum(np.diff(lags, append=lags[-1] + units), units)
+        return np.concatenate([np.arange(lag, lag + span) for lag, span in zip(lags, spans)])
+
+    def _after_previous(self, sequences: Array) -> Array:
+        return np.hstack([np.tile(self.previous, (len(sequences), 1)), sequences])
+
+    def _run(self, sequences: Array, rounds: Array, log: Array | None = None) -> Array:
+        log = np.zeros((0, 0, 0), np.int64) if log is None else log
+        line = self.line
+        return _simulate(sequences, line.times, line.walks, line.cycle, self.borders, self.order, rounds, log)
+
+
+simulator_for.register(LineStoppage, StoppageSimulator)

@@ -1,0 +1,101 @@
+"""The level-scheduling objectives. Deviations are scaled by the number of units, which makes them whole."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..instance import Instance
+from ..native.compiling import jit
+from ..objectives import Variation
+from ..result import Trace
+from ..scaling import SAFE_TOTAL, Array, require_safe, to_ticks
+from .base import Simulator, simulator_for
+from .incremental.kernel import Kernel
+from .incremental.variation import load_kernel, rank_kernel
+
+
+# Totals pass int64 on long days well before one term does, so they are kept as a high and a low part.
+_LOW_BITS = 31
+
+
+@jit
+def _sum_of_squares(sequences: Array, steps: Array) -> Any:
+    parts = np.zeros((2, len(sequences)), np.int64)
+    deviation = np.zeros(steps.shape[1], np.int64)  # it ends each row at zero again
+    for row in range(len(sequences)):
+        for t in range(sequences.shape[1]):
+            for j in range(len(deviation)):
+                deviation[j] += steps[sequences[row, t], j]
+                square = deviation[j] * deviation[j]
+                parts[0, row] += square >> _LOW_BITS
+                parts[1, row] += square & ((1 << _LOW_BITS) - 1)
+    return parts
+
+
+@jit
+def _by_model(sequences: Array, demands: Array) -> Any:
+    """For each model, the part of its squared deviations that depends on where its units stand, divided by T."""
+    units = sequences.shape[1]
+    parts = np.zeros((2, len(sequences), len(demands)), np.int64)
+    made = np.zeros((len(sequences), len(demands)), np.int64)
+    for row in range(len(sequences)):
+        for t in range(units):
+            model = sequences[row, t]
+            made[row, model] += 1
+            cost = (units - t) * (units * (2 * made[row, model] - 1) - demands[model] * (units + t + 1))
+            parts[0, row, model] += cost >> _LOW_BITS
+            parts[1, row, model] += cost & ((1 << _LOW_BITS) - 1)
+    return parts
+
+
+def _joined(parts: Array) -> Array:
+    high = parts[0] if np.abs(parts[0]).max(initial=0) < 2**30 else parts[0].astype(object)
+    return high * 2**_LOW_BITS + parts[1]
+
+
+class VariationSimulator(Simulator):
+    def __init__(self, objective: Variation, instance: Instance) -> None:
+        self.instance, self.by_model = instance, objective.by_model
+        self.resources = objective._resources(instance)
+        self.demands = np.array(instance.demands)
+        (self.loads,), load_tick = to_ticks(objective._loads(instance))
+        units = instance.n_units
+        self.tick = (load_tick / Fraction(units)) ** 2
+        if self.by_model:
+            self.weights = (self.loads.astype(object) ** 2).sum(axis=1)
+            self.rate_cost = int(self.weights @ self.demands**2) * units * (units + 1) * (2 * units + 1) // 6
+        else:
+            require_safe(int(self.loads.max()) * units, "loads")
+            self.steps = units * self.loads - self.demands @ self.loads
+            self.widest = int((self.demands @ np.maximum(self.steps, 0).astype(float)).max())
+
+    def costs(self, sequences: Array) -> Array:
+        if self.by_model:
+            return _joined(_by_model(sequences, self.demands)) @ self.weights * self.instance.n_units + self.rate_cost
+        if self.widest**2 > SAFE_TOTAL:
+            steps = self.steps.astype(object)
+            return np.array([(np.cumsum(steps[row], axis=0) ** 2).sum() for row in sequences], dtype=object)
+        return _joined(_sum_of_squares(sequences, self.steps))
+
+    def trace(self, sequence: Array) -> Trace:
+        units = len(sequence)
+        if self.by_model:
+            limits.at_most(units * len(self.demands), limits.UNIT_CELLS, "units × models for a trace")
+            steps = units * (sequence[:, None] == np.arange(len(self.demands))) - self.demands
+            squares = np.cumsum(steps, axis=0, dtype=float) ** 2 * self.weights.astype(float)
+            return Trace(columns=self.resources, cost=self.in_units(squares))
+        squares = np.cumsum(self.steps[sequence], axis=0, dtype=float) ** 2
+        return Trace(columns=self.resources, cost=self.in_units(squares))
+
+    def features(self) -> Array:
+        return super().features() if self.by_model else self.loads
+
+    def kernels(self) -> list[Kernel]:
+        if self.by_model:
+            return [rank_kernel(self.weights.astype(float), self.demands)]
+        return [load_kernel(self.steps, self.instance.n_units)]
+
+
+simulator_for.register(Variation, VariationSimulator)

@@ -1,0 +1,136 @@
+"""Utility work and overload situations: each worker's position, from unit to unit."""
+
+from typing import Any
+
+import numpy as np
+
+from ..instance import Instance
+from ..native.compiling import inline, jit
+from ..objectives import WorkerPolicy
+from ..result import Trace
+from ..scaling import Array, LineTicks
+from ..sequences import indices_of
+from .automaton import Automaton, Decomposable
+from .base import simulator_for
+from .incremental.kernel import Kernel
+from .incremental.workers import worker_kernels
+
+_START, _FINISH, _OVERLOAD, _COST = range(4)
+
+
+@inline
+def work_on(start: int, time: int, length: int, skips: bool) -> Any:
+    """Where the regular worker stops work on a unit, and what the unit costs."""
+    end = start + time
+    if skips:
+        return (start, 1) if end > length else (end, 0)
+    return min(end, length), max(0, end - length)
+
+
+@jit
+def _simulate(
+    sequences: Array,
+    times: Array,
+    lengths: Array,
+    cycles: Array,
+    first: Array,
+    skips: bool,
+    regenerate: bool,
+    log: Array,
+) -> Any:
+    costs = np.zeros(len(sequences), np.int64)
+    starts = first.copy()
+    for row in range(len(sequences)):
+        total = 0
+        for k in range(len(starts)):
+            starts[k] = first[k]
+        for t in range(sequences.shape[1]):
+            model = sequences[row, t]
+            for k in range(len(starts)):
+                finish, cost = work_on(starts[k], times[model, k], lengths[k], skips)
+                if len(log):
+                    log[_START, t, k], log[_FINISH, t, k], log[_COST, t, k] = starts[k], finish, cost
+                    log[_OVERLOAD, t, k] = starts[k] + times[model, k] - finish
+                total += cost
+                starts[k] = max(0, finish - cycles[k])
+        if regenerate:
+            for k in range(len(starts)):
+                total += min(1, starts[k]) if skips else starts[k]
+        costs[row] = total
+    return costs, starts
+
+
+class WorkerSimulator(Decomposable):
+    def __init__(self, objective: WorkerPolicy, instance: Instance) -> None:
+        self.instance, self.skips, self.regenerate = instance, objective.skips, objective.regenerate
+        self.line = line = LineTicks.of(instance)
+        self.cycles = line.cycle - line.walks
+        if not self.skips:
+            self.tick = line.tick
+        self.first_starts = np.zeros(len(line.lengths), np.int64)
+        self.first_starts = self._run(indices_of(instance, instance.previous)[None])[1]
+        # The same line seen from the cycle: how far a worker may fall behind, and how far each model puts them back.
+        self.rooms = np.maximum(0, line.lengths - self.cycles)
+        self.drifts = np.maximum(line.times - np.minimum(line.lengths, self.cycles), -self.rooms)
+        self.active = np.flatnonzero((self.drifts > 0).any(axis=0))
+
+    def costs(self, sequences: Array) -> Array:
+        return self._run(sequences)[0]
+
+    def trace(self, sequence: Array) -> Trace:
+        log = np.zeros((4, len(sequence), len(self.cycles)), np.int64)
+        left_over = self._run(sequence[None], log)[1]
+        if self.regenerate:
+            taken_over = (left_over > 0) * (log[_FINISH, -1] - log[_START, -1]) if self.skips else left_over
+            log[_COST, -1] += left_over > 0 if self.skips else left_over
+            log[_OVERLOAD, -1] += taken_over
+            log[_FINISH, -1] -= taken_over
+        tick = self.line.tick
+        start, finish, overload, idle = (
+            ticks * float(tick.numerator) / tick.denominator
+            for ticks in (*log[:_COST], np.maximum(0, self.cycles - log[_FINISH]))
+        )
+        columns = tuple(station.name for station in self.instance.stations)
+        cost = self.in_units(log[_COST])
+        return Trace(columns=columns, cost=cost, start=start, finish=finish, overload=overload, idle=idle)
+
+    def features(self) -> Array:
+        return self.drifts[:, self.active]
+
+    def kernels(self) -> list[Kernel]:
+        k = self.active
+        line = self.drifts[:, k], self.rooms[k], self.first_starts[k]
+        return worker_kernels(*line, self.instance.n_units, self.skips, self.regenerate)
+
+    def automaton(self, part: int) -> Automaton:
+        k = self.active[part]
+        room = self.rooms[k]
+
+        def step(start: Array, drift: Array) -> tuple[Array, Array]:
+            end = start + drift
+            if self.skips:
+                return np.where(end > room, 0, np.maximum(end, 0)), (end > room).astype(np.int64)
+            return np.clip(end, 0, room), np.maximum(end - room, 0)
+
+        return Automaton(
+            column=int(k),
+            inputs=self.drifts[:, k],
+            start=int(self.first_starts[k]),
+            empty=0,
+            step=step,
+            final=lambda start: (np.minimum(start, 1) if self.skips else start) * self.regenerate,
+            lateness=lambda start: start[:, None],
+            lateness_cap=1 if self.skips else max(1, int(room)),
+            keeps_order=not self.skips,
+        )
+
+    def part_count(self) -> int:
+        return len(self.active)
+
+    def _run(self, sequences: Array, log: Array | None = None) -> tuple[Array, Array]:
+        log = np.zeros((0, 0, 0), np.int64) if log is None else log
+        line = self.line.times, self.line.lengths, self.cycles, self.first_starts
+        return _simulate(sequences, *line, self.skips, self.regenerate, log)
+
+
+simulator_for.register(WorkerPolicy, WorkerSimulator)

@@ -1,0 +1,41 @@
+"""Kubiak and Sethi's reduction of level scheduling to an assignment of units to positions."""
+
+import numpy as np
+
+from ..errors import UnsupportedError
+from ..heuristics.starts import offer_starts
+from ..objectives import ModelWorkloadVariation, UsageVariation
+from ..running import Run
+from ..running.registry import method
+from ..simulators.variation import VariationSimulator
+
+_MOST_UNITS = 5000
+
+
+@method("assignment", "Kubiak and Sethi", UsageVariation, ModelWorkloadVariation, exact=True)
+def assignment(run: Run) -> None:
+    """The k-th unit of a model has a cost for each position that does not depend on the other units."""
+    from scipy.optimize import linear_sum_assignment
+
+    simulator, weight = run.scorer.levels[0][0]
+    assert isinstance(simulator, VariationSimulator)
+    units, demands = run.instance.n_units, simulator.demands
+    if units > _MOST_UNITS:
+        raise UnsupportedError(f"it takes at most {_MOST_UNITS:,} units")
+    offer_starts(run)
+    models = np.repeat(np.arange(len(demands)), demands)
+    ranks = np.arange(units) - np.repeat(np.cumsum(demands) - demands, demands)
+    t = np.arange(units)
+    costs = (units - t) * (units * (2 * ranks[:, None] + 1) - demands[models, None] * (units + t + 1))
+    ideal = costs.min(axis=1)
+    costs -= ideal[:, None]
+
+    # No cost above the total of a known sequence can be in the optimum. Cut off there, all sums are exact in floats.
+    weights = simulator.weights[models]
+    known = int(weights @ costs[t, np.argsort(run.incumbent, kind="stable")]) + 1
+    if known > 2**50:
+        raise UnsupportedError("the times have too many digits to be compared exactly; round them")
+    _, positions = linear_sum_assignment(np.minimum(costs * weights.astype(float)[:, None], known))
+    run.offer(models[np.argsort(positions)], "assignment")
+    optimum = int(weights @ (costs[t, positions] + ideal)) * units + simulator.rate_cost
+    run.raise_bound(optimum * simulator.tick * weight, "assignment")

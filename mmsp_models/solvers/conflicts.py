@@ -1,0 +1,71 @@
+"""Find a sequence that keeps the hard rules, or a small set of rules that cannot hold together."""
+
+import dataclasses
+
+from ..formulations.settings import Settings
+from ..heuristics.starts import offer_starts
+from ..instance import Instance
+from ..problem import FROZEN_NAME, color_run_name
+from ..running import Run
+from ..running.clock import OutOfTime
+from ..running.merging import Merged
+from ..scaling import Array
+from ..simulators import Scorer
+from .cp_sat import read_sequence, run_solver
+
+
+def hard_rule_names(instance: Instance) -> list[str]:
+    names = [str(rule) for rule in instance.rules if rule.weight is None]
+    names += [model._placement() for model in instance.models if model.earliest or model.latest]
+    return names + [FROZEN_NAME] * bool(instance.frozen) + [color_run_name(instance)] * bool(instance.max_color_run)
+
+
+def settle_rules(run: Run) -> None:
+    """Take in rules only as they get broken. Few rules tell few models apart, so the models stay small."""
+    assert run.scorer.hard is not None
+    offer_starts(run)
+    taken: list[str] = []
+    sequence: Array | None = run.incumbent
+    while sequence is not None:
+        broken = [rule.rule for rule in run.scorer.hard.broken(sequence)]
+        if not broken:
+            run.offer(sequence, "cp-sat")
+            return
+        taken += broken[: 1 + len(taken) // 4]
+        sequence = _keeping(run, taken)
+    try:
+        for name in list(taken) if len(taken) > 1 else []:
+            fewer = [other for other in taken if other != name]
+            if fewer and _keeping(run, fewer) is None:
+                taken = fewer
+    finally:
+        run.board.prove_infeasible("cp-sat", conflict_message(taken))
+
+
+def conflict_message(names: list[str]) -> str:
+    more = f"; and {len(names) - 20} more" if len(names) > 20 else ""
+    which = "this rule" if len(names) == 1 else "all of these rules"
+    return f"no sequence of this demand can keep {which}: {'; '.join(names[:20])}{more}"
+
+
+def _keeping(run: Run, names: list[str]) -> Array | None:
+    """A sequence that keeps these rules, or None if there is none. Raises OutOfTime if that stays open."""
+    from ..formulations.cp import Cp
+
+    instance, kept = run.instance, set(names)
+    relaxed = dataclasses.replace(
+        instance,
+        models=[
+            model if model._placement() in kept else dataclasses.replace(model, earliest=None, latest=None)
+            for model in instance.models
+        ],
+        rules=[rule for rule in instance.rules if rule.weight is None and str(rule) in kept],
+        frozen=instance.frozen if FROZEN_NAME in kept else (),
+        max_color_run=instance.max_color_run if color_run_name(instance) in kept else None,
+    )
+    merged = Merged(Scorer(dataclasses.replace(run.problem, instance=relaxed, levels=())))
+    cp = Cp(merged.problem, Settings(check=run.clock.check))
+    solver, status = run_solver(run, cp.model, linearization_level=2)
+    if status == "UNKNOWN":
+        raise OutOfTime
+    return None if status == "INFEASIBLE" else merged.expand(read_sequence(cp, solver))

@@ -67,7 +67,7 @@ class Groups:
             run.clock.check()
             first = waiting.pop(0)
             # Parts move together, so far fewer states are reached than the product of their counts.
-            fitting = (other for other in waiting if first.nodes * other.nodes <= 4 * most_nodes)
+            fitting = (other for other in waiting if first.nodes * other.nodes <= 300 * most_nodes)
             untried = (other for other in fitting if self._too_large.get(first.parts + other.parts, 0) < steps)
             if second := next(untried, None):
                 waiting.remove(second)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import UnsupportedError
-from ..native.lanes import in_lanes, narrowest
 from ..running import Run
 from ..scaling import SAFE_TOTAL, Array
 from ..simulators.automaton import Automaton, Decomposable
@@ -68,14 +67,13 @@ class Tables:
             late.append(automaton.lateness(states))
         widths = [columns.shape[1] for columns in late]
         caps = np.repeat([automaton.lateness_cap for automaton, _ in parts], widths)
-        lane = narrowest(int(max(caps.max(), *(columns.max() for columns in late))))
         steps = Steps(
             following=np.hstack(following).astype(np.uint16),
             costs=np.hstack(costs).astype(np.int64),
             finals=np.concatenate([automaton.final(states) for automaton, states in parts]).astype(np.int64),
-            lateness=np.vstack([np.pad(x, ((0, 0), (0, max(widths) - x.shape[1]))) for x in late]).astype(lane),
+            lateness=np.vstack([np.pad(x, ((0, 0), (0, max(widths) - x.shape[1]))) for x in late]).astype(np.int64),
             lane_starts=np.cumsum([0, *widths]),
-            caps=in_lanes(caps, lane),
+            caps=caps.astype(np.int64),
         )
         if int(max(steps.costs.max(), steps.finals.max(), caps.max())) * len(caps) * int(demands.sum()) > SAFE_TOTAL >> 16:
             raise UnsupportedError("the costs have too many digits to be priced exactly")

@@ -101,6 +101,7 @@ subtract = _lanewise(lambda builder, a, b: builder.sub(a, b))
 both = _lanewise(lambda builder, a, b: builder.and_(a, b))
 least = _lanewise(lambda builder, a, b: _llvm(builder, "smin", a.type, a, b))
 most = _lanewise(lambda builder, a, b: _llvm(builder, "smax", a.type, a, b))
+add_capped = _lanewise(lambda builder, a, b: _llvm(builder, "sadd.sat", a.type, a, b))
 # All ones where the comparison holds, for use with `both`.
 not_above = _lanewise(lambda builder, a, b: builder.sext(builder.icmp_signed("<=", a, b), a.type))
 # max(0, a - b), for lanes that are not negative.

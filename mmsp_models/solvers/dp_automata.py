@@ -15,7 +15,7 @@ from ..bounds.tables import Tables, report_ticks
 from ..running import Run
 from ..scaling import Array
 from ..simulators.automaton import Decomposable
-from .dp_labels import Guide, Labels, extend
+from .dp_labels import Guide, Labels, extend, rival_room
 from .dp_layers import demand_strides, trace_back
 from .warm_start import offer_claimed
 
@@ -33,7 +33,8 @@ def solve_automata(run: Run, simulator: Decomposable) -> None:
     width = _FIRST_WIDTH
     while not run.clock.expired():
         width = max(1, min(width, widest))
-        contexts.grow(run, width * _NODES_A_LABEL)
+        # Under the skip policy, contexts bound far less for the same work.
+        contexts.grow(run, width * _NODES_A_LABEL if contexts.keeps_order else width**0.8)
         alone = costs_to_go(tables, min(width * _CELLS_A_LABEL, run.memory // 8), run)
         report_ticks(run, sum(alone.from_start(tables)), "alone")
         _Pass(run, tables, strides, contexts, alone, width).search()
@@ -77,7 +78,8 @@ class _Pass:
 
     def _next_layer(self, old: Labels, placed: int, cutoff: int) -> Labels:
         tables, contexts = self._tables, self._contexts
-        guide = Guide(contexts.graph.following, contexts.states, contexts.prices.best, self._values[placed], contexts.refunds)
+        guide = Guide(contexts.graph.following, contexts.states, contexts.prices.best, self._values[placed], contexts.keeps_order)
+        rivals = rival_room(tables.steps, cutoff)
         borders = np.unique([0, *old.keys[_LABELS_A_TASK::_LABELS_A_TASK], old.keys[-1] + 1])
         ranges = np.searchsorted(old.keys, borders[:, None] + self._strides)
 
@@ -86,7 +88,7 @@ class _Pass:
             most = int((ranges[number + 1] - ranges[number]).sum())
             new, scratch = (_blank(most + 1, len(tables.start)) for _ in range(2))
             model_data = tables.steps, self._alone, guide, tables.demands, self._strides
-            count = extend(*model_data, old, ranges[number].copy(), ranges[number + 1], cutoff, new, scratch)
+            count = extend(*model_data, old, ranges[number].copy(), ranges[number + 1], cutoff, new, scratch, rivals.copy())
             return Labels(*(field[:count].copy() for field in new))
 
         kept: list[Labels] = []

@@ -5,14 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..bounds.alone import CostsToGo
-from ..bounds.contexts import handicap
 from ..bounds.tables import PRICE_SCALE, Steps
-from ..native.compiling import inline, jit
-from ..native.lanes import LANES, excess, least, load, total
+from ..native.compiling import inline, jit, lean
+from ..native.lanes import LANES, add_capped, excess, least, load, narrowest, not_above, same, spread, store
 from ..scaling import Array
 
 # A label is compared with only so many of the cheapest, which keeps the work linear in a crowded state.
-_MOST_RIVALS = 1500
+_MOST_RIVALS = 128 * LANES
 
 
 class Labels(NamedTuple):
@@ -34,7 +33,7 @@ class Guide(NamedTuple):
     states: Array
     prices: Array
     values: Array  # for the layer being built
-    refunds: bool  # whether a context can be later than the true state
+    keeps_order: bool  # if not, a node can be later than the true state
 
 
 @jit
@@ -50,10 +49,12 @@ def extend(
     cutoff: int,
     new: Labels,
     scratch: Labels,
+    rivals: Array,
 ) -> Any:
     """Fill `new` from the old labels `cursors[m]` to `stops[m]` followed by model m, and return how many there are."""
-    models, parts, width = len(demands), old.states.shape[1], len(steps.caps)
-    rows, late = np.zeros(parts, np.int64), np.zeros((_MOST_RIVALS + 1) * width, steps.caps.dtype)
+    models, parts = len(demands), old.states.shape[1]
+    rows, left, own = np.zeros(parts, np.int64), np.zeros(models, np.int64), np.zeros(len(steps.caps), np.int64)
+    order = np.empty((2, len(scratch.keys)), np.int64)
     written = 0
     while True:
         key = -1
@@ -65,7 +66,7 @@ def extend(
         priced, rest = 0, key
         for part in range(parts):
             rows[part] = alone.offsets[part]
-        count, left = 0, np.empty(models, np.int64)
+        count = 0
         for model in range(models):
             rest, left[model] = divmod(rest, demands[model] + 1)
             priced += left[model] * guide.prices[model]
@@ -77,7 +78,17 @@ def extend(
                 if left[model] < demands[model]:
                     count += _candidate(steps, alone, guide, old, cursors[model], model, rows, priced, cutoff, scratch, count)
                 cursors[model] += 1
-        written = _keep_undominated(steps, scratch, count, late, key, new, written)
+        _sort(scratch, count, order[0], order[1])
+        written = _keep_undominated(steps, scratch, order[0, :count], own, rivals, cutoff, key, new, written)
+
+
+@inline
+def _handicap(steps: Steps, part: int, state: int, other: int) -> Any:
+    """The most that going on from one state of a part can cost more than going on from another."""
+    first, worst = steps.lane_starts[part], 0
+    for x in range(steps.lane_starts[part + 1] - first):
+        worst += min(steps.caps[first + x], max(0, steps.lateness[state, x] - steps.lateness[other, x]))
+    return worst
 
 
 @inline
@@ -100,10 +111,10 @@ def _candidate(
         out.states[at, part] = steps.following[model, old.states[parent, part]]
     node = guide.following[old.nodes[parent], model]
     by_context = (guide.values[node] + priced + PRICE_SCALE - 1) // PRICE_SCALE
-    if guide.refunds and cost < cutoff:
+    if not guide.keeps_order and cost < cutoff:
         for part in range(len(rows)):
             if guide.states[node, part] != out.states[at, part]:
-                by_context -= handicap(steps, part, guide.states[node, part], out.states[at, part])
+                by_context -= _handicap(steps, part, guide.states[node, part], out.states[at, part])
     if cost + max(0, by_context) >= cutoff:
         return 0
     for part in range(len(rows)):
@@ -113,64 +124,72 @@ def _candidate(
     return 1 if out.bounds[at] < cutoff else 0
 
 
-@jit
-def _keep_undominated(steps: Steps, found: Labels, count: int, late: Array, key: int, new: Labels, first: int) -> Any:
+def rival_room(steps: Steps, cutoff: int) -> Array:
+    """Space for blocks of 32 rivals, one a lane: their costs, then each entry of their lateness."""
+    lane = narrowest(max(cutoff + 1, int(steps.lateness.max()), int(steps.caps.max())))
+    return np.zeros((_MOST_RIVALS // LANES, 1 + len(steps.caps), LANES), lane)
+
+
+@lean
+def _keep_undominated(
+    steps: Steps, found: Labels, order: Array, own: Array, rivals: Array, cutoff: int, key: int, new: Labels, first: int
+) -> Any:
     """A label is dominated if a rival's cost plus its handicap is no more than the label's cost."""
-    width, written = len(steps.caps), first
-    if count == 0:
-        return written
-    # Among equal costs, the earliest states go first: they are the ones that can dominate.
-    ranks = np.empty(count, np.float64)
-    for label in range(count):
-        summed = 0
-        for part in range(found.states.shape[1]):
-            summed += found.states[label, part]
-        ranks[label] = found.costs[label] + summed / (found.states.shape[1] * 65536.0)
-    for label in _sorted(ranks):
-        rivals = min(written - first, _MOST_RIVALS)
-        own = rivals * width
+    written = first
+    for label in order:
         for part in range(found.states.shape[1]):
             lane = steps.lane_starts[part]
             for x in range(steps.lane_starts[part + 1] - lane):
-                late[own + lane + x] = steps.lateness[found.states[label, part], x]
-        if not _beaten(steps.caps, late, own, new.costs[first : first + rivals], found.costs[label]):
-            for part in range(found.states.shape[1]):
-                new.states[written, part] = found.states[label, part]
-            new.keys[written], new.costs[written], new.bounds[written] = key, found.costs[label], found.bounds[label]
-            new.nodes[written], new.parents[written] = found.nodes[label], found.parents[label]
-            new.models[written] = found.models[label]
-            written += 1
+                own[lane + x] = steps.lateness[found.states[label, part], x]
+        count = written - first
+        if _beaten(steps.caps, rivals, min(count, _MOST_RIVALS), own, found.costs[label]):
+            continue
+        if count < _MOST_RIVALS:
+            block, lane = divmod(count, LANES)
+            if lane == 0:
+                store(rivals, block * rivals[0].size, spread(cutoff, load(rivals, 0)))
+            rivals[block, 0, lane] = found.costs[label]
+            for x in range(len(own)):
+                rivals[block, 1 + x, lane] = own[x]
+        for part in range(found.states.shape[1]):
+            new.states[written, part] = found.states[label, part]
+        new.keys[written], new.costs[written], new.bounds[written] = key, found.costs[label], found.bounds[label]
+        new.nodes[written], new.parents[written] = found.nodes[label], found.parents[label]
+        new.models[written] = found.models[label]
+        written += 1
     return written
 
 
 @inline
-def _beaten(caps: Array, late: Array, own: int, rival_costs: Array, cost: int) -> Any:
-    first_caps, first_own = load(caps, 0), load(late, own)
-    for rival in range(len(rival_costs)):
-        at = rival * len(caps)
-        worst = rival_costs[rival] + total(least(excess(load(late, at), first_own), first_caps))
-        if worst <= cost:
-            for lane in range(LANES, len(caps), LANES):
-                worst += total(least(excess(load(late, at + lane), load(late, own + lane)), load(caps, lane)))
-            if worst <= cost:
-                return True
+def _beaten(caps: Array, rivals: Array, count: int, own: Array, cost: int) -> Any:
+    """An unused lane starts at the cut-off and only grows, so it never beats anything."""
+    size = (1 + len(own)) * LANES
+    for at in range(0, (count + LANES - 1) // LANES * size, size):
+        worst = load(rivals, at)
+        for x in range(len(own)):
+            later = excess(load(rivals, at + (1 + x) * LANES), spread(own[x], worst))
+            worst = add_capped(worst, least(later, spread(caps[x], worst)))
+        if not same(not_above(worst, spread(cost, worst)), spread(0, worst)):
+            return True
     return False
 
 
-@jit
-def _sorted(ranks: Array) -> Any:
-    """The order of the ranks, by Shell's method: numba's argsort takes seconds to compile."""
-    order, gap = np.empty(len(ranks), np.int64), 1
-    for index in range(len(ranks)):
-        order[index] = index
-    while gap < len(ranks) // 3:
+@lean
+def _sort(found: Labels, count: int, order: Array, ranks: Array) -> None:
+    """By cost, and then earliest states first, as those can dominate. Shell's method compiles far faster than argsort."""
+    gap, parts = 1, found.states.shape[1]
+    for label in range(count):
+        order[label], ranks[label] = label, 0
+        for part in range(parts):
+            ranks[label] += found.states[label, part]
+    while gap < count // 3:
         gap = 3 * gap + 1
     while gap:
-        for index in range(gap, len(ranks)):
+        for index in range(gap, count):
             moving, place = order[index], index
-            while place >= gap and ranks[order[place - gap]] > ranks[moving]:
+            rank = found.costs[moving], ranks[moving]
+            while place >= gap and (found.costs[order[place - gap]], ranks[order[place - gap]]) > rank:
                 order[place] = order[place - gap]
                 place -= gap
             order[place] = moving
         gap //= 3
-    return order

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import checks, heuristics, limits, solvers  # noqa: F401  (importing them registers the methods)
-from .bounds.best import BOUNDS, apply_all, attempt
+from .bounds.best import BOUNDS, attempt
 from .bounds.capacity import apply_capacity
 from .errors import InputError, located
 from .heuristics.search import improve_briefly
@@ -105,13 +105,18 @@ def lower_bound(
     if method not in [*BOUNDS, *exact]:
         raise checks.unknown("bounding method", method, ["auto", *BOUNDS, *(name for name in exact if name != "auto")])
     if method not in ("auto", *BOUNDS):
-        options: Any = {"time_limit": time_limit, "threads": threads, "memory_limit": memory_limit, "progress": progress}
+        options: Any = {
+            "time_limit": time_limit,
+            "threads": threads,
+            "memory_limit": memory_limit,
+            "progress": progress,
+        }
         result = solve(instance, objective, method, **options)
         return Bound(result.lower_bound, result.objective, result.bound_by or method, result.seconds)
     run, limit = begin_run(instance, objective, time_limit, 0, threads, None, None, memory_limit)
 
     def work() -> None:
-        if method in ("auto", "capacity"):
+        if method != "lp":
             apply_capacity(run)
         if method == "auto":
             solvers.portfolio.bound_automatically(run)
@@ -125,7 +130,9 @@ def lower_bound(
         supervise(work, run, limit, progress)
     run.board.freeze()
     run.board.verify()
-    return Bound(run.board.progress().lower_bound, str(run.problem.objective), run.board.bound_by or method, limit.elapsed())
+    return Bound(
+        run.board.progress().lower_bound, str(run.problem.objective), run.board.bound_by or method, limit.elapsed()
+    )
 
 
 def evaluate(
@@ -151,7 +158,11 @@ def evaluate_many(instance: Instance, sequences: Any, objective: Objective | str
         if matrix.size and not 0 <= matrix.min() <= matrix.max() < len(instance.models):
             raise InputError(f"model indices must be from 0 to {len(instance.models) - 1}")
         expected = np.repeat(np.arange(len(instance.models)), instance.demands)
-        wrong = range(len(matrix)) if matrix.shape[1] != len(expected) else np.flatnonzero((np.sort(matrix) != expected).any(axis=1))
+        wrong = (
+            range(len(matrix))
+            if matrix.shape[1] != len(expected)
+            else np.flatnonzero((np.sort(matrix) != expected).any(axis=1))
+        )
         for row in wrong:
             with located(f"sequence {row + 1}"):
                 check_demand(instance, matrix[row].astype(np.int64))
@@ -233,7 +244,10 @@ def result_of(run: Run, method: str, interrupted: bool) -> Result:
         status, message = "infeasible", message or conflict_message(hard_rule_names(run.instance))
     elif not board.feasible:
         broken = [str(rule) for rule in run.scorer.broken_rules(run.incumbent) if rule.hard]
-        status, message = "unknown", f"no sequence was found that keeps every rule; still broken: {'; '.join(broken[:20])}"
+        status, message = (
+            "unknown",
+            f"no sequence was found that keeps every rule; still broken: {'; '.join(broken[:20])}",
+        )
     now = board.progress()
     return Result(
         objective=str(run.problem.objective),

@@ -60,7 +60,10 @@ def tamura(
     ("options"). Stations are longer than the mean time by `allowance` standard deviations.
     """
     random, shape = _random(seed, units, stations, units), (units, stations)
-    by_product, by_station = checks.amount(product_spread, "product_spread"), checks.amount(station_spread, "station_spread")
+    by_product, by_station = (
+        checks.amount(product_spread, "product_spread"),
+        checks.amount(station_spread, "station_spread"),
+    )
     spread = math.sqrt(by_product**2 + by_station**2 + (by_product * by_station) ** 2)
     if kind == "I":
         factors = random.normal(1, by_product, (units, 1)) * random.normal(1, by_station, shape)
@@ -82,7 +85,13 @@ def tamura(
 
 
 def option_line(
-    units: int = 100, stations: int = 4, *, difficulty: float = 1.0, intensity: float = 1.0, length: float = 1.5, seed: int = 0
+    units: int = 100,
+    stations: int = 4,
+    *,
+    difficulty: float = 1.0,
+    intensity: float = 1.0,
+    length: float = 1.5,
+    seed: int = 0,
 ) -> Instance:
     """One option a station on a cycle of 1, as in the fast-sequencing paper.
 
@@ -90,7 +99,10 @@ def option_line(
     to basic ones, and at 1 the mean time is the cycle.
     """
     random = _random(seed, 1, stations, units)
-    difficulty, intensity = checks.amount(difficulty, "difficulty", positive=True), checks.amount(intensity, "intensity")
+    difficulty, intensity = (
+        checks.amount(difficulty, "difficulty", positive=True),
+        checks.amount(intensity, "intensity"),
+    )
     losses = np.round(random.uniform(0.05, 0.3, stations) * min(1, 3 * difficulty), 2)
     shares = np.full(stations, intensity / (intensity + difficulty))
     times = np.round([1 - losses / difficulty, 1 + losses], 2).clip(0)
@@ -128,7 +140,9 @@ def tight_line(
     for _ in range(100):  # scaling up pushes some times past the station's length, so it takes a few rounds
         times = np.minimum(times * mean * units / np.maximum(demands @ times, 1e-9), length)
     name = f"tight-{models}-{stations}-{units}-{seed}"
-    return Instance.from_arrays(demands, np.rint(times).astype(int).tolist(), cycle_time=90, station_lengths=length, name=name)
+    return Instance.from_arrays(
+        demands, np.rint(times).astype(int).tolist(), cycle_time=90, station_lengths=length, name=name
+    )
 
 
 def _random(seed: int, models: int, stations: int, units: int) -> np.random.Generator:

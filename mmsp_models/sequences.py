@@ -37,7 +37,9 @@ def check_demand(instance: Instance, sequence: Array) -> None:
     counts = np.bincount(sequence, minlength=len(instance.models))
     wrong = np.flatnonzero(counts != instance.demands)
     if len(wrong):
-        faults = [f"{counts[m]} of {instance.model_names[m]!r} for a demand of {instance.demands[m]}" for m in wrong[:3]]
+        faults = [
+            f"{counts[m]} of {instance.model_names[m]!r} for a demand of {instance.demands[m]}" for m in wrong[:3]
+        ]
         more = f", and {len(wrong) - 3} more" if len(wrong) > 3 else ""
         raise InputError(f"the sequence misses the demand: it has {', '.join(faults)}{more}")
 

@@ -66,7 +66,9 @@ def apply_all(run: Run) -> None:
         attempt(_lp_if_small, run)
     elif run.threads > 1:
         one = run.within(threads=1)
-        run.in_parallel([lambda: attempt(apply_contexts, one), lambda: _groups_then_lp(run.within(threads=run.threads - 1))])
+        run.in_parallel(
+            [lambda: attempt(apply_contexts, one), lambda: _groups_then_lp(run.within(threads=run.threads - 1))]
+        )
     else:
         attempt(apply_groups, run.share(0.25))
         attempt(apply_contexts, run)

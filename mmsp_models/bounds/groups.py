@@ -83,7 +83,9 @@ class Groups:
                 self._groups = [joined, *(group for group in self._groups if group not in (first, second))]
             self._price(run, joined, steps, "groups", built)
 
-    def _price(self, run: Run, group: _Group, steps: int, source: str, built: tuple[Graph, Array] | None = None) -> None:
+    def _price(
+        self, run: Run, group: _Group, steps: int, source: str, built: tuple[Graph, Array] | None = None
+    ) -> None:
         def improved(bound: int) -> None:
             group.bound = max(group.bound, bound)
             self._report(run, source)
@@ -110,7 +112,9 @@ class Groups:
             return [first + keys // stride % size for first, stride, size in zip(firsts, strides, sizes)]
 
         def successors(keys: Array) -> Array:
-            return sum((following[:, s].T - first) * stride for s, first, stride in zip(states_of(keys), firsts, strides))
+            return sum(
+                (following[:, s].T - first) * stride for s, first, stride in zip(states_of(keys), firsts, strides)
+            )
 
         start = (tables.start[chosen] - firsts) @ strides
         keys = frontier = np.array([start])

@@ -89,7 +89,9 @@ def search_below(run: Run, share: float) -> bool:
 def _line(simulator: StoppageSimulator, cutoff: int) -> _Line:
     ticks, previous = simulator.line, len(simulator.previous)
     units = previous + simulator.instance.n_units
-    lane = narrowest(cutoff + ticks.cycle + 2 * int(ticks.lengths.max() + ticks.times.max()), (np.int16, np.int32, np.int64))
+    lane = narrowest(
+        cutoff + ticks.cycle + 2 * int(ticks.lengths.max() + ticks.times.max()), (np.int16, np.int32, np.int64)
+    )
     unit, border = np.divmod(np.arange(units * len(simulator.borders)), len(simulator.borders))
     events = np.column_stack([unit, border])[np.argsort(unit * ticks.cycle + simulator.borders[border], kind="stable")]
     own_lane = in_lanes(-np.eye(units, units - previous, -previous, np.int64), lane)
@@ -128,7 +130,9 @@ def _try_everywhere(line: _Line, tree: _Tree, model: int, block: int, cutoff: in
             if t > 0:
                 start = most(start, add(load(tree.finish, at - stations * LANES), spread(line.carries[k], stopped)))
             extra = spread(line.times[model, k] - tree.filler[t, k], stopped)
-            work = add(spread(tree.filler[t, k], stopped), both(extra, load(line.own_lane, t * line.own_lane.shape[1] + block)))
+            work = add(
+                spread(tree.filler[t, k], stopped), both(extra, load(line.own_lane, t * line.own_lane.shape[1] + block))
+            )
             store(tree.finish, at, least(add(start, work), add(limit, spread(line.lengths[k], stopped))))
     return stopped
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import UnsupportedError
 from ..running import Run
+from ..running.clock import OutOfTime
 from ..scaling import SAFE_TOTAL, Array
 from ..simulators.automaton import Automaton, Decomposable
 
@@ -53,6 +54,8 @@ class Tables:
                 raise
             room -= len(states)
             parts.append((automaton, states))
+        if not simulator.part_count():
+            raise OutOfTime  # every sequence costs the same, and the capacity bound has it
         if not parts:
             raise UnsupportedError("no station or option can be held as a table")
 
@@ -75,7 +78,10 @@ class Tables:
             lane_starts=np.cumsum([0, *widths]),
             caps=caps.astype(np.int64),
         )
-        if int(max(steps.costs.max(), steps.finals.max(), caps.max())) * len(caps) * int(demands.sum()) > SAFE_TOTAL >> 16:
+        if (
+            int(max(steps.costs.max(), steps.finals.max(), caps.max())) * len(caps) * int(demands.sum())
+            > SAFE_TOTAL >> 16
+        ):
             raise UnsupportedError("the costs have too many digits to be priced exactly")
         start, empty = (
             (firsts[:-1] + [np.searchsorted(states, getattr(each, name)) for each, states in parts]).astype(np.uint16)

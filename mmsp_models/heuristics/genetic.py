@@ -33,7 +33,13 @@ def best_of_random(run: Run, samples: int) -> Array:
 
 @method("tamura-genetic", "Tamura")
 def tamura_genetic(
-    run: Run, *, population: int = 40, crossover: float = 0.9, mutation: float = 0.09, elite: int = 1, generations: int = 400
+    run: Run,
+    *,
+    population: int = 40,
+    crossover: float = 0.9,
+    mutation: float = 0.09,
+    elite: int = 1,
+    generations: int = 400,
 ) -> None:
     """Roulette selection and two-point crossover. A gene is a unit's rank among those not yet placed."""
     require(elite < population and max(crossover, mutation) <= 1, "elite must be below population, chances at most 1")

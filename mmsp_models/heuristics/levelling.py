@@ -135,5 +135,7 @@ def _two_most_due(demands: Array, remaining: Array, position: int) -> Any:
     again = _lead(demands, remaining, first, 2 * position + 2, units) + 2 * units
     if second < 0 or (remaining[first] > 1 and again <= _lead(demands, remaining, second, 2 * position + 2, units)):
         return first
-    sooner = _lead(demands, remaining, second, 2 * position, units) < _lead(demands, remaining, first, 2 * position, units)
+    sooner = _lead(demands, remaining, second, 2 * position, units) < _lead(
+        demands, remaining, first, 2 * position, units
+    )
     return second if sooner else first

@@ -118,7 +118,9 @@ def _cheapest_cycles(units: int, heavy_left: Array, lines: Array) -> Any:
         for taken in range(2):
             options = min(max(heavy_left[k] - taken, 0), units)
             for row in range(lines.shape[1]):
-                prices[k, taken] = max(prices[k, taken], lines[k, row, 0] * options + lines[k, row, 1] * (units - options))
+                prices[k, taken] = max(
+                    prices[k, taken], lines[k, row, 0] * options + lines[k, row, 1] * (units - options)
+                )
     return prices
 
 

@@ -17,7 +17,8 @@ _CLOCK = re.compile(r"(?:(\d{1,4}):(?=[0-5]\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d{1,9
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d{{1,40}}|[1-9]\d{{0,2}}(?:[ '’{group}]\d{{2,3}})*[ '’{group}]\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)"
+        rf"[+-]?(?:(?:\d{{1,40}}|[1-9]\d{{0,2}}(?:[ '’{group}]\d{{2,3}})*[ '’{group}]\d{{3}})"
+        rf"(?:[{mark}]\d*)?|[{mark}]\d+)"
         r"(?:[eE][+-]?\d{1,3})?"
     )
     for mark, group in (".,", ",.")
@@ -40,7 +41,9 @@ def _readings(text: str) -> dict[str, float]:
 
 
 def is_clock(cell: Any) -> bool:
-    return isinstance(cell, datetime.time | datetime.timedelta) or bool(isinstance(cell, str) and _CLOCK.fullmatch(cell))
+    return isinstance(cell, datetime.time | datetime.timedelta) or bool(
+        isinstance(cell, str) and _CLOCK.fullmatch(cell)
+    )
 
 
 def is_number(cell: Any) -> bool:
@@ -74,9 +77,9 @@ class Numbers:
         return value
 
     def whole(self, cell: Any, what: str, low: int = 0) -> int:
-        if isinstance(cell, str) and self._mark is None and _EITHER.fullmatch(cell) and not cell.endswith("000"):
-            if not (self._comma_separated and "." in cell):
-                cell = re.sub("[.,]", "", cell)  # as a fraction it would not be whole
+        undecided = isinstance(cell, str) and self._mark is None and _EITHER.fullmatch(cell)
+        if undecided and not cell.endswith("000") and not (self._comma_separated and "." in cell):
+            cell = re.sub("[.,]", "", cell)  # as a fraction it would not be whole
         return checks.whole(self._value(cell, what), what, low)
 
     def number(self, cell: Any, what: str) -> float:

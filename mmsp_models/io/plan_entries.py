@@ -35,7 +35,16 @@ class Entry:
     @property
     def kind(self) -> tuple[Any, ...]:
         """Orders of one kind share a model. A frozen order has its own, so that no twin takes its place."""
-        return self.model, self.times, self.options, self.parts, self.color, self.earliest, self.latest, self.frozen and self.row
+        return (
+            self.model,
+            self.times,
+            self.options,
+            self.parts,
+            self.color,
+            self.earliest,
+            self.latest,
+            self.frozen and self.row,
+        )
 
 
 def assemble(entries: list[Entry], options: list[Option], rules: RuleTable, note: Note) -> dict[str, Any]:

@@ -94,7 +94,9 @@ class _Reader:
         is_order = "order" in roles
 
         def optional(role: str, parse: Callable[..., Any], *details: Any) -> Any:
-            return self._cell(row, roles[role], parse, *details) if role in roles and row[1][roles[role]] != "" else None
+            return (
+                self._cell(row, roles[role], parse, *details) if role in roles and row[1][roles[role]] != "" else None
+            )
 
         key = roles["order" if is_order else "model"]
         if row[1][key] == "":
@@ -147,7 +149,9 @@ class _Reader:
         for row in totals:
             if place is not None and row[1][place] != "":
                 stated = self._cell(row, place, self._numbers.whole, "the total")
-                whole, since = (sum(e.demand for e in entries if low < e.row < high) for low, high in ((0, 2**40), (after, row[0])))
+                whole, since = (
+                    sum(e.demand for e in entries if low < e.row < high) for low, high in ((0, 2**40), (after, row[0]))
+                )
                 if stated not in (whole, since):
                     cause = f"the total is {stated}, but the rows add up to {whole}"
                     raise InputError(f"{self._table.place(row[0], place)}: {cause}")

@@ -64,15 +64,17 @@ def read(
     line = cycle_time, station_length, walk_time
     if hasattr(source, "columns"):
         with located("DataFrame"):
-            return _with_line(Instance(**table_fields(frame_grid(source), rule_table, options)), "", *line)
+            return with_line(Instance(**table_fields(frame_grid(source), rule_table, options)), "", *line)
     path = as_path(source)
     with handling(path):
         name = path.resolve().name if path.is_dir() else path.stem
         name = name.encode(errors="replace").decode()
-        return _with_line(_read_path(path, sheet, encoding, rule_table, options), name, *line)
+        return with_line(_read_path(path, sheet, encoding, rule_table, options), name, *line)
 
 
-def _read_path(path: Path, sheet: str | int | None, encoding: str | None, rules: RuleTable, options: TableOptions) -> Instance:
+def _read_path(
+    path: Path, sheet: str | int | None, encoding: str | None, rules: RuleTable, options: TableOptions
+) -> Instance:
     if path.is_dir():
         instance = read_roadef(path, encoding, options.note)
     elif is_workbook(data := read_bytes(path)):
@@ -134,7 +136,7 @@ def _rules_grid(source: Any, encoding: str | None, note: Note) -> tuple[Grid, st
         return book.grid(names[0]) if names else Grid([]), str(path)
 
 
-def _with_line(instance: Instance, name: str, cycle_time: float | None, length: Any, walk_time: Any) -> Instance:
+def with_line(instance: Instance, name: str, cycle_time: float | None, length: Any, walk_time: Any) -> Instance:
     stations = list(instance.stations)
     for field, value, what in (("length", length, "station lengths"), ("walk_time", walk_time, "walk times")):
         if value is not None:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import json
 import re
 from collections.abc import Iterable, Sequence
@@ -119,14 +120,26 @@ def _from_grid(grid: Grid, instance: Instance) -> list[str]:
     if index is None or all(name(cell) in spelling for cell in grid.rows[0][1]):
         return split_names([name(cell) for _, cells in grid.rows for cell in cells if cell != ""], instance)
     table = Table.at(grid, index)
-    rows = [(row, cells) for row, cells in table.rows if key_of(next(c for c in cells if c != "")) != "total" or "Total" in spelling]
+    rows = [
+        (row, cells)
+        for row, cells in table.rows
+        if key_of(next(c for c in cells if c != "")) != "total" or "Total" in spelling
+    ]
     if (place := table.find(_POSITION)) is not None:
-        positions = [(row, int(digits)) for row, cells in rows if (digits := re.sub(r"\.0+$|\D", "", text_of(cells[place]))[:18])]
-        for (_, before), (row, after) in zip(positions, positions[1:]):
+        positions = [
+            (row, int(digits)) for row, cells in rows if (digits := re.sub(r"\.0+$|\D", "", text_of(cells[place]))[:18])
+        ]
+        for (_, before), (row, after) in itertools.pairwise(positions):
             if after <= before:
-                raise InputError(f"{table.place(row, place)}: the positions do not rise; sort the rows, or renumber them")
+                raise InputError(
+                    f"{table.place(row, place)}: the positions do not rise; sort the rows, or renumber them"
+                )
     orders = [["sequenced order", *ROLES["order"]]] if instance.orders else []
-    places = [place for names in ([_OWN_MODEL], *orders, [*ROLES["model"], "sequence"]) if (place := table.find(names)) is not None]
+    places = [
+        place
+        for names in ([_OWN_MODEL], *orders, [*ROLES["model"], "sequence"])
+        if (place := table.find(names)) is not None
+    ]
     if not places:
         raise InputError("found no 'model' column")
     failure = None

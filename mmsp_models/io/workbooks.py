@@ -60,7 +60,9 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Sequence[Sequence[Any]]]
             return None if value == "" else value
         limits.at_most(len(value), _LONGEST_CELL, "characters in a cell")
         # The format's own escape, for control characters and for text that looks like that escape.
-        escaped = re.sub(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)", lambda m: f"_x{ord(m[0]):04X}_", value)
+        escaped = re.sub(
+            r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)", lambda m: f"_x{ord(m[0]):04X}_", value
+        )
         written = WriteOnlyCell(sheet, escaped)
         written.data_type = "s"
         if font:

@@ -43,9 +43,7 @@ def inline(function: Callable[..., Any]) -> Any:
 def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """`function` compiled for calls through a C pointer. The cache here keeps its code alive."""
     with _cache_for(function) as cache:
-        compiled = CFunc(
-            function, (signature.args, signature.return_type), {}, {"error_model": "numpy"}
-        )
+        compiled = CFunc(function, (signature.args, signature.return_type), {}, {"error_model": "numpy"})
         if cache:
             compiled.enable_caching()
     compiled.compile()

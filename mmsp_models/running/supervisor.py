@@ -10,10 +10,12 @@ from .run import Run
 
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 0.6
-THREAD_NAME = "mmsp-method"
+_THREAD_NAME = "mmsp-method"
 
 
-def supervise(work: Callable[[], object], run: Run, limit: Clock, progress: Callable[[Progress], object] | None) -> bool:
+def supervise(
+    work: Callable[[], object], run: Run, limit: Clock, progress: Callable[[Progress], object] | None
+) -> bool:
     """Return whether Ctrl-C was pressed. A solver that overstays the limit is left to stop by itself."""
     failures: list[BaseException] = []
     done = threading.Event()
@@ -29,7 +31,7 @@ def supervise(work: Callable[[], object], run: Run, limit: Clock, progress: Call
 
     interrupted = False
     try:
-        threading.Thread(target=guarded, name=THREAD_NAME).start()
+        threading.Thread(target=guarded, name=_THREAD_NAME).start()
         grace = None
         while not done.wait(_POLL_SECONDS) and not (grace and grace.expired()):
             if progress:
@@ -45,3 +47,11 @@ def supervise(work: Callable[[], object], run: Run, limit: Clock, progress: Call
     if failures:
         raise failures[0]
     return interrupted
+
+
+def lingering() -> bool:
+    """Whether a solver is still running after its limit. Python would wait for it before it exits."""
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    for thread in threads:
+        thread.join(0.05)
+    return any(thread.is_alive() for thread in threads)

@@ -15,7 +15,6 @@ from .base import Simulator, simulator_for
 from .incremental.kernel import Kernel
 from .incremental.variation import load_kernel, rank_kernel
 
-
 # Totals pass int64 on long days well before one term does, so they are kept as a high and a low part.
 _LOW_BITS = 31
 

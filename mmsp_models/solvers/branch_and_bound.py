@@ -55,7 +55,10 @@ def branch_and_bound(run: Run) -> None:
         heaviest_first(workers.line.times),
         workers.rooms * (not workers.regenerate),
         np.array(run.instance.demands),
-        *(np.tile(row, (units + 1, 1)) for row in (workers.first_starts, run.instance.demands @ (workers.drifts * ~always))),
+        *(
+            np.tile(row, (units + 1, 1))
+            for row in (workers.first_starts, run.instance.demands @ (workers.drifts * ~always))
+        ),
         costs=np.zeros(units + 1, np.int64),
         children=np.zeros((units, models, 2), np.int64),
         counts=np.full(units + 1, -1),
@@ -106,7 +109,11 @@ def _dominated(tree: _Tree, depth: int) -> Any:
         entry = tree.entries[entry, _NEXT]
     if tree.numbers[_STORED] + 1 < len(tree.entries):
         entry = tree.numbers[_STORED] = tree.numbers[_STORED] + 1
-        tree.entries[entry, _NEXT], tree.entries[entry, _COST], tree.heads[slot] = tree.heads[slot], tree.costs[depth], entry
+        tree.entries[entry, _NEXT], tree.entries[entry, _COST], tree.heads[slot] = (
+            tree.heads[slot],
+            tree.costs[depth],
+            entry,
+        )
         for model in range(models):
             tree.entries[entry, _ENTRY_HEAD + model] = tree.remaining[model]
         for k in range(len(tree.rooms)):
@@ -116,9 +123,10 @@ def _dominated(tree: _Tree, depth: int) -> Any:
 
 @inline
 def _branch(tree: _Tree, depth: int) -> None:
-    count, children = 0, tree.children[depth]
+    count, children = np.int64(0), tree.children[depth]
     for model in tree.order:
-        if tree.remaining[model] and (bound := _advance(tree, depth, model)) < tree.numbers[_BEST]:
+        bound = _advance(tree, depth, model) if tree.remaining[model] else tree.numbers[_BEST]
+        if bound < tree.numbers[_BEST]:
             tree.remaining[model] -= 1
             if not _dominated(tree, depth + 1):
                 place = count

@@ -45,7 +45,9 @@ def solve_automata(run: Run, simulator: Decomposable) -> None:
 
 
 class _Pass:
-    def __init__(self, run: Run, tables: Tables, strides: Array, contexts: Contexts, alone: CostsToGo, width: int) -> None:
+    def __init__(
+        self, run: Run, tables: Tables, strides: Array, contexts: Contexts, alone: CostsToGo, width: int
+    ) -> None:
         self._run, self._tables, self._strides, self._alone, self._width = run, tables, strides, alone, width
         self._contexts = contexts
         self._values = contexts.prices.values(contexts.graph, contexts.prices.best)
@@ -78,7 +80,9 @@ class _Pass:
 
     def _next_layer(self, old: Labels, placed: int, cutoff: int) -> Labels:
         tables, contexts = self._tables, self._contexts
-        guide = Guide(contexts.graph.following, contexts.states, contexts.prices.best, self._values[placed], contexts.keeps_order)
+        guide = Guide(
+            contexts.graph.following, contexts.states, contexts.prices.best, self._values[placed], contexts.keeps_order
+        )
         rivals = rival_room(tables.steps, cutoff)
         borders = np.unique([0, *old.keys[_LABELS_A_TASK::_LABELS_A_TASK], old.keys[-1] + 1])
         ranges = np.searchsorted(old.keys, borders[:, None] + self._strides)
@@ -88,7 +92,9 @@ class _Pass:
             most = int((ranges[number + 1] - ranges[number]).sum())
             new, scratch = (_blank(most + 1, len(tables.start)) for _ in range(2))
             model_data = tables.steps, self._alone, guide, tables.demands, self._strides
-            count = extend(*model_data, old, ranges[number].copy(), ranges[number + 1], cutoff, new, scratch, rivals.copy())
+            count = extend(
+                *model_data, old, ranges[number].copy(), ranges[number + 1], cutoff, new, scratch, rivals.copy()
+            )
             return Labels(*(field[:count].copy() for field in new))
 
         kept: list[Labels] = []

@@ -76,7 +76,9 @@ def extend(
             while cursors[model] < stops[model] and old.keys[cursors[model]] - strides[model] == key:
                 # A full digit means that the subtraction borrowed: the parent has none of this model left.
                 if left[model] < demands[model]:
-                    count += _candidate(steps, alone, guide, old, cursors[model], model, rows, priced, cutoff, scratch, count)
+                    count += _candidate(
+                        steps, alone, guide, old, cursors[model], model, rows, priced, cutoff, scratch, count
+                    )
                 cursors[model] += 1
         _sort(scratch, count, order[0], order[1])
         written = _keep_undominated(steps, scratch, order[0, :count], own, rivals, cutoff, key, new, written)
@@ -176,7 +178,7 @@ def _beaten(caps: Array, rivals: Array, count: int, own: Array, cost: int) -> An
 
 @lean
 def _sort(found: Labels, count: int, order: Array, ranks: Array) -> None:
-    """By cost, and then earliest states first, as those can dominate. Shell's method compiles far faster than argsort."""
+    """By cost, then earliest states first, as those can dominate. Shell's method compiles far faster than argsort."""
     gap, parts = 1, found.states.shape[1]
     for label in range(count):
         order[label], ranks[label] = label, 0

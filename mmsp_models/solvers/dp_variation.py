@@ -57,7 +57,9 @@ def _search(run: Run, steps: Array, weights: Array, strides: Array, width: int) 
 
         def task(number: int, layer: tuple = (keys, costs, ranges, cutoff - rest)) -> Any:
             run.clock.check()
-            return _extend(steps, weights, demands, strides, *layer[:2], *layer[2][number : number + 2].copy(), layer[3])
+            return _extend(
+                steps, weights, demands, strides, *layer[:2], *layer[2][number : number + 2].copy(), layer[3]
+            )
 
         before = keys, costs
         found = np.hstack(run.for_each(task, range(len(borders) - 1)))

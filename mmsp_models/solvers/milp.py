@@ -96,7 +96,7 @@ def _solve_level(run: Run, name: str, backend: Callable[..., Outcome], milp: Any
     if run.board.feasible:
         start = _complete(run, matrix, columns, merged.shrink(run.incumbent) if merged else run.incumbent)
     run.clock.check()
-    outcome = backend(run, milp.model, matrix, Task(start, float(step) / 2, offer, bounded))  # type: ignore[arg-type]
+    outcome = backend(run, milp.model, matrix, Task(start, float(step) / 2, offer, bounded))
     if outcome.infeasible:
         if trusted:
             run.board.prove_infeasible(name)
@@ -111,5 +111,4 @@ def _complete(run: Run, matrix: Any, columns: Array, sequence: Array) -> Array |
     """Every variable's value for a sequence: solvers take a missing one for 0, and then reject the start."""
     lower = matrix.lower.copy()
     lower[columns[np.arange(len(sequence)), sequence]] = 1
-    task = Task(None, 0.0, lambda _: None, lambda _: None)
-    return by_highs(run.share(0.3), None, dataclasses.replace(matrix, lower=lower), task).values
+    return by_highs(run.share(0.3), None, dataclasses.replace(matrix, lower=lower), Task()).values

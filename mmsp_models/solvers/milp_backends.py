@@ -34,10 +34,10 @@ _PYOMO_OPTIONS = {
 class Task(NamedTuple):
     """`start` has a value for every column. A solver may stop once it is within `gap` of its bound."""
 
-    start: Array | None
-    gap: float
-    found: Callable[[Array], None]
-    bounded: Callable[[float], None]
+    start: Array | None = None
+    gap: float = 0.0
+    found: Callable[[Array], object] = lambda _: None
+    bounded: Callable[[float], None] = lambda _: None
 
 
 class Outcome(NamedTuple):
@@ -68,6 +68,11 @@ def by_highs(run: Run, model: Any, matrix: Any, task: Task) -> Outcome:
 
 
 def by_cbc(run: Run, model: Any, matrix: Any, task: Task) -> Outcome:
+    problem, variables = matrix.to_pulp(run.clock.check)
+    return run_cbc(run, problem, variables, task)
+
+
+def run_cbc(run: Run, problem: Any, variables: list[Any], task: Task) -> Outcome:
     """PuLP's own solve() cannot be stopped and calls a time-out optimal, so its CBC is run from here."""
     import pulp
 
@@ -76,7 +81,6 @@ def by_cbc(run: Run, model: Any, matrix: Any, task: Task) -> Outcome:
         cbc = pulp.PULP_CBC_CMD()
     if not cbc.available():
         raise InputError("PuLP has no CBC program for this platform")
-    problem, variables = matrix.to_pulp(run.clock.check)
     with tempfile.TemporaryDirectory() as folder:
         naming = problem.writeMPS(os.path.join(folder, "model.mps"), rename=True)[:3]
         command = [cbc.path, "model.mps", "-ratioGap", "0", "-allowableGap", str(task.gap), "-timeMode", "elapsed"]

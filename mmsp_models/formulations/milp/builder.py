@@ -27,7 +27,9 @@ class Milp:
         model.models = pyo.Set(initialize=self.names)
         model.positions = pyo.RangeSet(len(self.positions))
         self.variables(model, "assign", [(m, t) for m in self.names for t in self.positions], binary=True)
-        self.constraints(model, "fills_position", self.positions, lambda t: self.weighted(t, [1] * len(self.names)) == 1)
+        self.constraints(
+            model, "fills_position", self.positions, lambda t: self.weighted(t, [1] * len(self.names)) == 1
+        )
         self.constraints(model, "meets_demand", self.names, self._meets_demand)
         if hard_rule_kinds(self.instance):
             model.rules = pyo.Block()
@@ -50,20 +52,22 @@ class Milp:
         self, block: Any, name: str, index: Iterable[Any], upper: Callable[..., Any] | None = None, binary: bool = False
     ) -> Any:
         """Non-negative variables. `upper` gives their bounds, which the plain form goes without."""
-
-        def bounds(_: Any, *key: Any) -> tuple[float, float | None]:
+        keys = list(index)
+        block.add_component(name, pyo.Var(keys, within=pyo.Binary if binary else pyo.NonNegativeReals, dense=False))
+        # Filled here and not by a rule: Pyomo logs an error when a rule is stopped by the time limit.
+        added = block.component(name)
+        for key in keys:
             self.settings.check()
-            return 0, 1 if binary else None if upper is None or self.settings.plain else float(upper(*key))
-
-        block.add_component(name, pyo.Var(list(index), within=pyo.Binary if binary else pyo.Reals, bounds=bounds))
-        return block.component(name)
+            added[key].setub(1 if binary else None if upper is None or self.settings.plain else float(upper(*key)))
+        return added
 
     def constraints(self, block: Any, name: str, index: Iterable[Any], rule: Callable[..., Any]) -> None:
-        def checked(_: Any, *key: Any) -> Any:
+        keys = list(index)
+        block.add_component(name, pyo.Constraint(keys))
+        added = block.component(name)
+        for key in keys:
             self.settings.check()
-            return rule(*key)
-
-        block.add_component(name, pyo.Constraint(list(index), rule=checked))
+            added[key] = rule(*key) if isinstance(key, tuple) else rule(key)
 
     def _meets_demand(self, m: str) -> Any:
         demand = self.instance.demands[self.instance._index[m]]

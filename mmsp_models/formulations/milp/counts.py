@@ -39,9 +39,7 @@ def _limits(counts: Iterable[Count], milp: Milp, block: Any, all_or_nothing: boo
     milp.constraints(
         block, "defines_has", cells, lambda g, t: has[g, t] == pyo.quicksum(assign[names[m], t] for m in groups[g])
     )
-    violation = milp.variables(
-        block, "violation", rows, lambda *key: rows[key].most_missed, binary=all_or_nothing
-    )
+    violation = milp.variables(block, "violation", rows, lambda *key: rows[key].most_missed, binary=all_or_nothing)
 
     def counted(key: tuple[str, int]) -> Any:
         return pyo.quicksum(has[number[rows[key].models], t + 1] for t in rows[key].positions)

@@ -25,7 +25,9 @@ class _Loads(NamedTuple):
 
 def rank_kernel(weights: Array, demands: Array) -> Kernel:
     units = int(demands.sum())
-    fields = _Ranks(weights / (4 * np.maximum(demands, 1)), demands, np.zeros(units, np.int64), np.zeros_like(demands), units)
+    fields = _Ranks(
+        weights / (4 * np.maximum(demands, 1)), demands, np.zeros(units, np.int64), np.zeros_like(demands), units
+    )
     return Kernel.of(_rank_change, fields, needs_trial=True, keeps_state=True)
 
 

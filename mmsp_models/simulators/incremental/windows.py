@@ -5,8 +5,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...native.compiling import inline
-from ...native.lanes import LANES, add, both, count_bits, dot, excess, in_lanes, least, load, narrowest, spread
-from ...native.lanes import subtract
+from ...native.lanes import (
+    LANES,
+    add,
+    both,
+    count_bits,
+    dot,
+    excess,
+    in_lanes,
+    least,
+    load,
+    narrowest,
+    spread,
+    subtract,
+)
 from ...scaling import Array
 from .kernel import Kernel, piece, with_empty_row
 

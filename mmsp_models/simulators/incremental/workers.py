@@ -4,8 +4,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...native.lanes import LANES, add, both, excess, in_lanes, least, load, most, narrowest, not_above, same, spread
-from ...native.lanes import store, total
+from ...native.lanes import (
+    LANES,
+    add,
+    both,
+    excess,
+    in_lanes,
+    least,
+    load,
+    most,
+    narrowest,
+    not_above,
+    same,
+    spread,
+    store,
+    total,
+)
 from ...scaling import Array
 from .kernel import Kernel, piece
 
@@ -20,7 +34,9 @@ class _Workers(NamedTuple):
     regenerate: int
 
 
-def worker_kernels(drifts: Array, rooms: Array, first: Array, units: int, skips: bool, regenerate: bool) -> list[Kernel]:
+def worker_kernels(
+    drifts: Array, rooms: Array, first: Array, units: int, skips: bool, regenerate: bool
+) -> list[Kernel]:
     # Work beyond the room overloads wherever the unit stands, so cutting it off leaves every change as it is.
     drifts = np.minimum(drifts, rooms + skips)
     moving = np.flatnonzero(rooms > 0)

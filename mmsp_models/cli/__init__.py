@@ -1,0 +1,37 @@
+"""The `mmsp` command. Its modules import the package's work only when a command runs, which keeps --help quick."""
+
+import os
+import sys
+import warnings
+
+from ..errors import InputError, SolverError
+
+# isort: off
+# Importing them registers the commands, in the order of --help.
+from . import solving, files, research  # noqa: F401
+
+# isort: on
+from .app import app, tell
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+    code: object = 0
+    try:
+        app(prog_name="mmsp")
+    except SystemExit as stop:
+        code = stop.code
+    except InputError as error:
+        tell(f"Error: {error}")
+        code = 2
+    except (SolverError, MemoryError) as error:
+        tell(f"Failed: {str(error) or 'out of memory'}")
+        code = 1
+    supervisor = sys.modules.get("mmsp_models.running.supervisor")
+    if supervisor and supervisor.lingering():
+        sys.stdout.flush()
+        os._exit(code if isinstance(code, int) else 1)
+    sys.exit(code)  # type: ignore[arg-type]

@@ -1,0 +1,118 @@
+"""The commands that judge methods."""
+
+import contextlib
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import mmsp_models as mmsp
+
+from ..errors import InputError
+from .app import (
+    AsJson,
+    ObjectiveText,
+    Reading,
+    Seed,
+    TimeLimit,
+    check_outputs,
+    command,
+    load_function,
+    option,
+    say,
+    say_json,
+    tell,
+    working,
+)
+
+
+@command()
+def verify(
+    reading: Reading,
+    function: Annotated[str, typer.Argument(help="module:function or file.py:function.")],
+    files: Annotated[list[str] | None, typer.Argument(help="Instances. Default: a seeded suite.")] = None,
+    objective: Annotated[str, option("The objective that the function is for.")] = "utility-work",
+    kind: Annotated[str, option("heuristic, bound or evaluator.")] = "heuristic",
+    max_gap: Annotated[float | None, option("The largest gap that passes; 0.05 is 5%.")] = None,
+    gap: Annotated[str, option("relative or absolute.")] = "relative",
+    count: Annotated[int, option("Instances in the suite.")] = 40,
+    seed: Seed = 0,
+    time_limit: TimeLimit = 10,
+    as_json: AsJson = False,
+) -> None:
+    """Check your heuristic, bound or evaluator against proved optima."""
+    from .. import checks
+
+    checkers: Any = {"heuristic": mmsp.verify, "bound": mmsp.verify_bound, "evaluator": mmsp.verify_evaluator}
+    if kind not in checkers:
+        raise checks.unknown("kind", kind, checkers)
+    if kind != "heuristic" and max_gap is not None:
+        raise InputError("--max-gap is for heuristics")
+    settings = {"count": count, "seed": seed, "time_limit": time_limit}
+    gaps = {"max_gap": max_gap, "gap": gap} if kind == "heuristic" else {}
+    instances = [reading.read(file, quiet=True) for file in files] if files else None
+    with working(), contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
+        report = checkers[kind](load_function(function), objective, instances, **settings, **gaps)
+    if as_json:
+        keys = ("optimum", "proved", "value", "absolute_gap", "fault", "message")
+        rows = [{"instance": row.instance.name} | {key: getattr(row, key) for key in keys} for row in report.rows]
+        say_json({"objective": report.objective, "passed": report.passed, "mean_gap": report.mean_gap, "rows": rows})
+    else:
+        say(str(report))
+    raise typer.Exit(0 if report.passed else 1)
+
+
+@command()
+def bench(
+    reading: Reading,
+    files: Annotated[list[str], typer.Argument(help="Instances.")],
+    objective: ObjectiveText = None,
+    method: Annotated[list[str] | None, option("A name, name(parameter=value) or module:function; repeat it.")] = None,
+    time_limit: TimeLimit = 10,
+    seed: Annotated[list[int] | None, option("May be repeated.")] = None,
+    threads: Annotated[int, option("For each run.")] = 1,
+    iterations: Annotated[int | None, option("A limit on a heuristic's moves.")] = None,
+    output: Annotated[Path | None, option("The CSV file of runs. Those that it holds are not repeated.")] = None,
+    workers: Annotated[int | None, option("Runs at once. Default: as many as fill the cores.")] = None,
+    scheduler: Annotated[str | None, option("The address of a Dask scheduler.")] = None,
+    retry_failed: Annotated[bool, option("Repeat the runs that crashed, hung or raised.")] = False,
+    plot: Annotated[Path | None, option("Write the performance profile as .png, .svg or .pdf.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run instances x methods x seeds, and compare."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    from ..experiments.summary import FAILED
+
+    check_outputs(files, [(output, [".csv"]), (plot, (".png", ".svg", ".pdf"))])
+    instances = [reading.read(file, quiet=True) for file in files]
+    methods = {text: load_function(text) if ":" in text else text for text in method or ["auto"]}
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), disable=not sys.stderr.isatty(), transient=True) as bar:
+        task = bar.add_task("runs")
+        experiment = mmsp.bench(
+            instances,
+            objective,
+            methods,
+            time_limit=time_limit,
+            seeds=seed or [0],
+            threads=threads,
+            iterations=iterations,
+            output=output,
+            workers=workers,
+            scheduler=scheduler,
+            retry_failed=retry_failed,
+            progress=lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    for row in [row for row in experiment.rows if row["status"] in FAILED][:10]:
+        tell(f"{row['method']} on {row['instance']}: {row['status']}: {row['message']}")
+    if as_json:
+        say_json({"summary": experiment.summary()})
+    else:
+        say(str(experiment))
+    if plot:
+        from ..plots.canvas import save
+
+        save(mmsp.plots.performance_profile(experiment), plot)

@@ -1,0 +1,1 @@
+"""Run instances x methods x seeds, on local processes or a Dask cluster, and sum up."""

@@ -1,0 +1,213 @@
+"""The Pyomo, CP-SAT and PuLP models, for users to extend, solve or export."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .api import begin_run, evaluate
+from .errors import InputError, UnsupportedError
+from .formulations.settings import Settings
+from .instance import Instance
+from .io.files import PathLike, check_writable, replacing
+from .objectives import Objective
+from .problem import Problem
+from .result import Status
+from .running import Run
+from .running.supervisor import supervise
+from .scaling import Array, plain_number
+from .sequences import indices_of, names_of
+from .solvers.cp_sat import read_sequence, run_solver
+from .solvers.milp import assignment_columns, sequence_in
+from .solvers.milp_backends import Task, by_cbc, by_highs, known_to_pyomo, pyomo_backend, run_cbc
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelResult:
+    """`status` and `model_value` are about the model as you changed it. `value` is the simulator's, unchanged."""
+
+    status: Status
+    sequence: list[str]
+    value: float | None
+    model_value: float | None
+
+
+class _OpenModel(ABC):
+    model: Any
+
+    def __init__(self, instance: Instance, objective: Objective | str | None) -> None:
+        self._problem = Problem.of(instance, objective)
+        if len(self._problem.levels) > 1:
+            raise UnsupportedError(
+                "one model has one objective: build it for a weighted sum, or for each level in turn"
+            )
+
+    def _solve(self, time_limit: float | None, seed: int, threads: int | None, *details: Any) -> ModelResult:
+        instance, objective = self._problem.instance, self._problem.objective
+        run, limit = begin_run(instance, objective, time_limit, seed, threads)
+        outcomes: list[tuple[Status, Array | None, float | None]] = [("unknown", None, None)]
+        supervise(lambda: outcomes.append(self._run(run, *details)), run, limit, None)
+        status, found, model_value = outcomes[-1]
+        if found is None:
+            return ModelResult(status=status, sequence=[], value=None, model_value=None)
+        sequence = list(names_of(instance, found))
+        value = evaluate(instance, sequence, objective).value
+        return ModelResult(status=status, sequence=sequence, value=value, model_value=model_value)
+
+    @abstractmethod
+    def _run(self, run: Run, *details: Any) -> tuple[Status, Array | None, float | None]: ...
+
+    def _sequence_from(self, values: list[float | None]) -> list[str]:
+        """From the values of `assign`, position by position."""
+        instance = self._problem.instance
+        columns = np.arange(len(values)).reshape(instance.n_units, -1)
+        found = sequence_in(np.array([value or 0 for value in values], dtype=float), columns, instance.demands)
+        if found is None:
+            raise InputError("the model holds no solution; solve it first")
+        return list(names_of(instance, found))
+
+
+class PyomoModel(_OpenModel):
+    """`model` is a Pyomo ConcreteModel with `assign[model, position]` and the objective `cost`."""
+
+    def __init__(self, instance: Instance, objective: Objective | str | None, formulation: str) -> None:
+        from .formulations.milp import Milp
+
+        super().__init__(instance, objective)
+        self._milp = Milp(self._problem, Settings(formulation))
+        self.model = self._milp.model
+
+    def solve(self, solver: str = "highs", *, time_limit: float | None = 10, seed: int = 0) -> ModelResult:
+        """Solve with "highs", "cbc" or any solver that Pyomo knows, and load the solution into the model."""
+        backend = {"highs": by_highs, "cbc": by_cbc}.get(solver)
+        if backend is None and not known_to_pyomo(solver):
+            raise checks.unknown("solver", solver, ["highs", "cbc", "gurobi", "cplex", "scip", "glpk"])
+        return self._solve(time_limit, seed, None, backend or pyomo_backend(solver))
+
+    def sequence(self) -> list[str]:
+        """The sequence in the model's variables, after you have solved it your own way."""
+        return self._sequence_from(
+            [self.model.assign[m, t].value for t in self._milp.positions for m in self._milp.names]
+        )
+
+    def _run(self, run: Run, *details: Any) -> tuple[Status, Array | None, float | None]:
+        from .formulations.milp.highs import resolves
+        from .formulations.milp.matrix import Matrix
+
+        matrix = Matrix.of(self.model, run.clock.check)
+        outcome = details[0](run, self.model, matrix, Task())
+        trusted = resolves(matrix, self._milp.finest, run.scorer.steps[0])
+        found = sequence_in(outcome.values, assignment_columns(self._milp, matrix), run.instance.demands)
+        if found is None:
+            return "infeasible" if outcome.infeasible and trusted else "unknown", None, None
+        for variable, value in zip(matrix.variables, outcome.values.tolist()):
+            variable.set_value(value, skip_validation=True)
+        value = round(float(matrix.costs @ outcome.values + matrix.offset), 6)
+        return "optimal" if outcome.optimal and trusted else "feasible", found, value
+
+
+class PulpModel(_OpenModel):
+    """`model` is a PuLP problem, and `variables[name][index]` has the Pyomo model's variables."""
+
+    def __init__(self, instance: Instance, objective: Objective | str | None, formulation: str) -> None:
+        from .formulations.milp import Milp
+        from .formulations.milp.matrix import Matrix
+
+        super().__init__(instance, objective)
+        self._milp = Milp(self._problem, Settings(formulation))
+        self._matrix = matrix = Matrix.of(self._milp.model)
+        self.model, columns = matrix.to_pulp()
+        self.variables: dict[str, dict[Any, Any]] = {}
+        for source, column in zip(matrix.variables, columns):
+            self.variables.setdefault(source.parent_component().name, {})[source.index()] = column
+
+    def solve(self, *, time_limit: float | None = 10) -> ModelResult:
+        """Solve with CBC, and load the solution into the variables."""
+        return self._solve(time_limit, 0, None)
+
+    def sequence(self) -> list[str]:
+        """The sequence in the variables, after you have solved the problem your own way."""
+        assign = self.variables["assign"]
+        return self._sequence_from([assign[m, t].varValue for t in self._milp.positions for m in self._milp.names])
+
+    def _run(self, run: Run, *details: Any) -> tuple[Status, Array | None, float | None]:
+        from .formulations.milp.highs import resolves
+
+        if self.model.sense < 0:
+            raise UnsupportedError("the problem must be minimised")
+        variables = self.model.variables()
+        outcome = run_cbc(run, self.model, variables, Task())
+        trusted = resolves(self._matrix, self._milp.finest, run.scorer.steps[0])
+        if outcome.values is None:
+            return "infeasible" if outcome.infeasible and trusted else "unknown", None, None
+        for variable, value in zip(variables, outcome.values.tolist()):
+            variable.varValue = value
+        try:
+            found = indices_of(run.instance, self.sequence())
+        except InputError:  # after a time-out CBC may leave a relaxation
+            return "unknown", None, None
+        return "optimal" if outcome.optimal and trusted else "feasible", found, round(self.model.objective.value(), 6)
+
+
+class CpSatModel(_OpenModel):
+    """`model` is a CpModel that minimises the whole-number expression `cost`, in multiples of `cost_step`.
+
+    `variables[name][index]` has its variables. Times in them are multiples of `time_step`.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective | str | None, formulation: str) -> None:
+        from .formulations.cp import Cp
+        from .formulations.line import time_step
+
+        super().__init__(instance, objective)
+        self._cp = Cp(self._problem, Settings(formulation))
+        self.model, self.variables, self.cost = self._cp.model, self._cp.variables, self._cp.levels[0].expression
+        self.cost_step, self.time_step = plain_number(self._cp.levels[0].step), plain_number(time_step(instance))
+
+    def solve(self, *, time_limit: float | None = 10, seed: int = 0, threads: int | None = None) -> ModelResult:
+        """`model_value` is the model's objective times `cost_step`."""
+        return self._solve(time_limit, seed, threads)
+
+    def sequence(self, solver: Any) -> list[str]:
+        """The sequence in the solution of a CpSolver that you have run yourself."""
+        return self._sequence_from([solver.value(variable) for row in self._cp.rows.values() for variable in row])
+
+    def _run(self, run: Run, *details: Any) -> tuple[Status, Array | None, float | None]:
+        solver, status = run_solver(run, self.model)
+        if status not in ("OPTIMAL", "FEASIBLE"):
+            return "infeasible" if status == "INFEASIBLE" else "unknown", None, None
+        value = round(solver.objective_value * self.cost_step, 9)
+        return "optimal" if status == "OPTIMAL" else "feasible", read_sequence(self._cp, solver), value
+
+
+def pyomo_model(
+    instance: Instance, objective: Objective | str | None = None, *, formulation: str = "plain"
+) -> PyomoModel:
+    """The MILP. `formulation` is "plain", "strengthened" or, for utility work, "completed-work"."""
+    return PyomoModel(instance, objective, formulation)
+
+
+def pulp_model(
+    instance: Instance, objective: Objective | str | None = None, *, formulation: str = "plain"
+) -> PulpModel:
+    """The same MILP as a PuLP problem."""
+    return PulpModel(instance, objective, formulation)
+
+
+def cp_sat_model(
+    instance: Instance, objective: Objective | str | None = None, *, formulation: str = "plain"
+) -> CpSatModel:
+    """The CP-SAT model. `formulation` is "plain" or "strengthened"."""
+    return CpSatModel(instance, objective, formulation)
+
+
+def export(
+    instance: Instance, path: PathLike, objective: Objective | str | None = None, *, formulation: str = "plain"
+) -> None:
+    """Write the MILP as an .lp or .mps file. Names in it are reduced to ASCII letters, digits and underscores."""
+    target = check_writable(path, [".lp", ".mps"])
+    problem = pulp_model(instance, objective, formulation=formulation).model
+    with replacing(target) as scratch:
+        (problem.writeLP if target.suffix.lower() == ".lp" else problem.writeMPS)(str(scratch))

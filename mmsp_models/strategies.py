@@ -1,0 +1,54 @@
+"""Hypothesis strategies for instances and sequences. They need the `hypothesis` extra."""
+
+from hypothesis import strategies as st
+
+from . import checks
+from .combined import as_objective
+from .instance import Instance
+from .objectives import Objective
+from .sequences import as_listed, names_of
+from .verification.suite import draw
+
+__all__ = ["instances", "sequences"]
+
+
+def instances(
+    objective: Objective | str | None = None, *, max_units: int = 7, max_models: int = 4, max_stations: int = 3
+) -> st.SearchStrategy[Instance]:
+    """Instances with the data for an objective, or for all of them.
+
+    They include decimals, walk times, short stations, overlong times, tied borders, zero demands and long windows.
+    """
+    chosen = None if objective is None else as_objective(objective)
+    for name, limit in {"max_units": max_units, "max_models": max_models, "max_stations": max_stations}.items():
+        checks.whole(limit, name, 1)
+
+    @st.composite
+    def build(take: st.DrawFn) -> Instance:
+        def between(low: int, high: int) -> int:
+            return take(st.integers(low, high))
+
+        demands = [0] * between(1, max_models)
+        for unit in range(between(1, max_units)):
+            demands[(unit + between(0, len(demands) - 1)) % len(demands)] += 1
+        cycle = take(st.sampled_from([10, 4, 641]))
+        return draw(
+            between,
+            chosen,
+            demands=demands,
+            stations=between(1, max_stations),
+            cycle=cycle,
+            step=take(st.sampled_from([1, 0.1, 0.01])),
+            rooms=(-cycle // 4, cycle),
+            walks=(0, cycle // 4),
+            spread=take(st.sampled_from([(0.6, 1.5), (0, 2.2)])),
+            windows=(1, max_units + 2),
+            most=take(st.sampled_from([None, 0, 3])),
+        )
+
+    return build()
+
+
+def sequences(instance: Instance) -> st.SearchStrategy[list[str]]:
+    """Orders of the instance's units, as model names. They meet the demand, and need not keep plant rules."""
+    return st.permutations(names_of(instance, as_listed(instance))).map(list)

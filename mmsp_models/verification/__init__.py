@@ -1,0 +1,1 @@
+"""Check anyone's heuristic, bound or evaluator against proved optima."""

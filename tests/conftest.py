@@ -1,0 +1,40 @@
+import subprocess
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=30, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def mmsp_command(tmp_path, monkeypatch, capsys):
+    """Run the command in this process, in an empty folder. Gives (exit code, standard output, standard error)."""
+    from mmsp_models.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    monkeypatch.setattr("mmsp_models.running.supervisor.lingering", lambda: False)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["mmsp", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code or 0, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def python():
+    """Run code in a new interpreter, and give what it prints."""
+
+    def run(code, **options):
+        done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=200, **options)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    return run

@@ -1,0 +1,203 @@
+"""The definitions in plain Python and exact fractions, and tiny random instances. Nothing here is fast."""
+
+import dataclasses
+import itertools
+import random
+from fractions import Fraction
+
+import mmsp_models as mmsp
+from mmsp_models.verification.suite import draw
+
+CORE = [
+    mmsp.UtilityWork(),
+    mmsp.UtilityWork(regenerate=True),
+    mmsp.OverloadSituations(),
+    mmsp.OverloadSituations(regenerate=False),
+    mmsp.LineStoppage(),
+    mmsp.UnitViolations(),
+    mmsp.UnitViolations(windows="full"),
+    mmsp.ViolatedWindows(),
+    mmsp.ViolatedWindows(windows="padded"),
+]
+LEVEL = [mmsp.UsageVariation(), mmsp.PartVariation(), mmsp.WorkloadVariation(), mmsp.ModelWorkloadVariation()]
+CHANGEOVERS = [mmsp.Setups(), mmsp.SetupCost(), mmsp.ColorChanges()]
+EVERY = CORE + LEVEL + CHANGEOVERS
+
+_SHAPES = [
+    {},
+    {"step": 0.01},
+    {"step": 0.1, "walks": (1, 4)},
+    {"rooms": (-4, 1)},
+    {"spread": (0, 2.2), "most": 0},
+    {"cycle": 4, "rooms": (0, 2), "stations": 4},
+    {"windows": (4, 12)},
+    {"demands": [0, 1]},
+]
+
+
+def tiny(seed, units=6, previous=False):
+    """Seeds 0 to 7 each bring one kind of awkward case, and so on around."""
+    rng = random.Random(seed)
+    demands = [1, 1, 1, seed % 2]
+    for _ in range(units - sum(demands)):
+        demands[rng.randrange(3)] += 1
+    line = draw(rng.randint, None, f"tiny {seed}", **{"demands": demands} | _SHAPES[seed % len(_SHAPES)])
+    return dataclasses.replace(line, previous=rng.choices(line.model_names, k=rng.randint(1, 4) * previous))
+
+
+def ruled(seed, units=6):
+    rng = random.Random(seed)
+    line = tiny(seed, units, previous=seed % 3 > 0)
+    rules = []
+    for _ in range(rng.randint(1, 3)):
+        place = rng.choice([{"window": rng.randint(2, 9)}, {"first": rng.randint(1, 3), "last": rng.randint(3, 9)}])
+        count = rng.choice(
+            [{"max": rng.randint(0, 3)}, {"min": 1}, {"exactly": rng.randint(1, 2)}, {"min": 1, "max": 2}]
+        )
+        rules.append(mmsp.Rule(rng.choice(line.options).name, weight=rng.choice([None, 2, 0.5]), **place, **count))
+    models = list(line.models)
+    models[1] = dataclasses.replace(models[1], earliest=rng.choice([None, None, 2]), latest=rng.choice([None, 5, 40]))
+    return dataclasses.replace(
+        line,
+        models=models,
+        rules=rules,
+        frozen=shuffled(line, seed)[: rng.choice([0, 0, 1, 2])],
+        max_color_run=rng.choice([None, 2, 3]),
+        color_run_carries_over=rng.random() < 0.5,
+    )
+
+
+def shuffled(line, seed):
+    units = [model.name for model in line.models for _ in range(model.demand)]
+    return random.Random(seed).sample(units, len(units))
+
+
+def all_sequences(line):
+    return sorted(set(itertools.permutations(shuffled(line, 0))))
+
+
+def optimum(line, objective):
+    """None if no sequence keeps the hard rules."""
+    values = [value(line, sequence, objective) for sequence in all_sequences(line) if keeps_hard_rules(line, sequence)]
+    return float(min(values)) if values else None
+
+
+def value(line, sequence, objective):
+    today, before = _models(line, sequence), _models(line, line.previous)
+    penalty = sum(_exact(rule.weight) * _missed(rule, before, today) for rule in line.rules if rule.weight)
+    terms = objective.terms if isinstance(objective, mmsp.WeightedSum) else [(objective, 1)]
+    return penalty + sum(_exact(weight) * _DEFINITIONS[term.name](line, term, before, today) for term, weight in terms)
+
+
+def keeps_hard_rules(line, sequence):
+    today, before = _models(line, sequence), _models(line, line.previous)
+    colors = [model.color for model in before * line.color_run_carries_over + today]
+    longest = line.max_color_run or len(colors)
+    ends = range(max(longest, len(colors) - len(today)), len(colors))
+    return (
+        tuple(sequence[: len(line.frozen)]) == line.frozen
+        and all((model.earliest or 1) <= t <= (model.latest or t) for t, model in enumerate(today, 1))
+        and all(len(set(colors[end - longest : end + 1])) > 1 for end in ends)
+        and not any(_missed(rule, before, today) for rule in line.rules if rule.weight is None)
+    )
+
+
+def _exact(number):
+    return Fraction(str(number))
+
+
+def _models(line, names):
+    return [line.models[line.model_names.index(name)] for name in names]
+
+
+def _missed(rule, before, today):
+    low, high = (rule.min or 0, 10**9 if rule.max is None else rule.max) if rule.exactly is None else [rule.exactly] * 2
+    units = before + today
+    if rule.window is None:
+        stretches = [today[(rule.first or 1) - 1 : rule.last]]
+    elif rule.window > len(units):
+        stretches, low = [units], low - (rule.window - len(units))
+    else:
+        stretches = [units[end - rule.window : end] for end in range(max(rule.window, len(before) + 1), len(units) + 1)]
+    counts = [sum(rule.option in model.options for model in stretch) for stretch in stretches]
+    return sum(max(0, count - high, low - count) for count in counts)
+
+
+def _workers(line, objective, before, today):
+    total = 0
+    for k, station in enumerate(line.stations):
+        length, cycle, start = _exact(station.length), _exact(line.cycle_time) - _exact(station.walk_time), 0
+        for t, model in enumerate(before + today, 1 - len(before)):
+            end, last = start + _exact(model.times[k]), objective.regenerate and t == len(today)
+            if objective.name == "utility-work":
+                cost, start = max(0, end - (min(length, cycle) if last else length)), max(0, min(end, length) - cycle)
+            else:
+                cost, start = end > length, max(0, (start if end > length else end) - cycle)
+                cost += last and start > 0
+            total += cost * (t > 0)
+    return total
+
+
+def _stoppage_of(line, units):
+    borders = [0, *itertools.accumulate(_exact(station.length) for station in line.stations)]
+    events = sorted((t * _exact(line.cycle_time) + x, t, k) for t in range(len(units)) for k, x in enumerate(borders))
+    finish, stopped = {}, 0
+    for arrival, t, k in events:
+        if k > 0:
+            stopped = max(stopped, finish[t, k - 1] - arrival)
+        if k < len(line.stations):
+            free = finish[t - 1, k] + _exact(line.stations[k].walk_time) if t else 0
+            finish[t, k] = max(arrival + stopped, free) + _exact(units[t].times[k])
+    return stopped
+
+
+def _windows(line, objective, before, today):
+    total = 0
+    for option in line.options:
+        if objective.group in (None, option.group):
+            flags, size = [option.name in model.options for model in before + today], option.window
+            ends = (
+                range(len(before) + 1, len(flags) + size)
+                if objective.windows == "padded"
+                else range(max(size, len(before) + 1), len(flags) + 1)
+            )
+            excesses = [max(0, sum(flags[max(0, end - size) : end]) - option.max) for end in ends]
+            total += _exact(option.weight) * sum(x if objective.name == "unit-violations" else x > 0 for x in excesses)
+    return total
+
+
+def _level(terms):
+    def definition(line, objective, before, today):
+        total = 0
+        for t in range(1, len(today) + 1):
+            ahead = [(m, today[:t].count(m) - Fraction(t * m.demand, len(today))) for m in line.models]
+            total += sum(term**2 for term in terms(line, ahead))
+        return total
+
+    return definition
+
+
+def _neighbours(before, today):
+    return list(itertools.pairwise(before[-1:] + today))
+
+
+_DEFINITIONS = {
+    "utility-work": _workers,
+    "overload-situations": _workers,
+    "line-stoppage": lambda line, _, before, today: _stoppage_of(line, before + today) - _stoppage_of(line, before),
+    "unit-violations": _windows,
+    "violated-windows": _windows,
+    "usage-variation": _level(lambda line, ahead: [x for _, x in ahead]),
+    "part-variation": _level(
+        lambda line, ahead: [sum(_exact(m.parts[j]) * x for m, x in ahead) for j in line.models[0].parts]
+    ),
+    "workload-variation": _level(
+        lambda line, ahead: [sum(_exact(m.times[k]) * x for m, x in ahead) for k in range(len(line.stations))]
+    ),
+    "model-workload-variation": _level(lambda line, ahead: [_exact(time) * x for m, x in ahead for time in m.times]),
+    "setups": lambda line, _, before, today: (not before) + sum(a != b for a, b in _neighbours(before, today)),
+    "color-changes": lambda line, _, before, today: sum(a.color != b.color for a, b in _neighbours(before, today)),
+    "setup-cost": lambda line, _, before, today: sum(
+        _exact(line.setup_costs.get(a.name, {}).get(b.name, 0)) for a, b in _neighbours(before, today)
+    ),
+}

@@ -1,0 +1,69 @@
+import itertools
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from reference import CORE, EVERY, optimum, ruled, tiny
+
+import mmsp_models as mmsp
+from mmsp_models.bounds.capacity import least_unit_violations
+
+
+def bounds_for(objective):
+    if objective.name == "line-stoppage":
+        return ["capacity", "lp", "placement"]
+    return ["capacity", "lp", "alone", "groups", "contexts"] if objective in CORE else ["capacity"]
+
+
+@pytest.mark.parametrize("objective", EVERY, ids=str)
+def test_no_bound_exceeds_the_optimum(objective):
+    for method in bounds_for(objective):
+        mmsp.verify_bound(lambda line: mmsp.lower_bound(line, objective, method), objective, count=18).assert_passed()  # noqa: B023
+
+
+@given(st.data())
+def test_no_bound_exceeds_the_optimum_on_drawn_instances(data):
+    objective = data.draw(st.sampled_from(EVERY))
+    line = data.draw(mmsp.strategies.instances(objective, max_units=6))
+    best = optimum(line, objective)
+    assert all(mmsp.lower_bound(line, objective, method) <= best for method in bounds_for(objective))
+
+
+@pytest.mark.parametrize("objective", EVERY, ids=str)
+def test_bounds_hold_with_previous_units_and_hard_rules(objective):
+    for line in [tiny(seed, 9, previous=True) for seed in range(8)] + [ruled(seed, 7) for seed in range(12)]:
+        best = mmsp.solve(line, objective, "enumeration").value
+        weighted = any(rule.weight for rule in line.rules)
+        for method in bounds_for(objective)[: 1 if weighted else None] if best is not None else []:
+            assert mmsp.lower_bound(line, objective, method) <= best, (line.name, method)
+
+
+def test_appendix_c_is_the_optimum_for_one_option():
+    for units, size in itertools.product(range(1, 10), range(1, 8)):
+        orders = list(itertools.product([0, 1], repeat=units))
+        counts = {order: [sum(order[max(0, end - size) : end]) for end in range(1, units + size)] for order in orders}
+        for high in range(size + 1):
+            best = {}
+            for order in orders:
+                cost = sum(max(0, count - high) for count in counts[order])
+                best[sum(order)] = min(cost, best.get(sum(order), cost))
+            assert {having: least_unit_violations.py_func(units, having, high, size) for having in best} == best
+
+
+def test_one_station_alone_is_exact():
+    for seed, objective in itertools.product(range(4), CORE[:4]):
+        line = mmsp.generate.tight_line(4, 1, 10, load=1.02, seed=seed)
+        assert mmsp.lower_bound(line, objective, "alone") == mmsp.solve(line, objective, "enumeration").value
+
+
+@pytest.mark.parametrize("objective", ["utility-work", "overload-situations"])
+def test_stations_together_bound_more_than_alone(objective):
+    line = mmsp.generate.tight_line(4, 6, 60, load=0.99, seed=1)
+    alone, groups, contexts = (
+        mmsp.lower_bound(line, objective, method, time_limit=60, memory_limit=0.02)
+        for method in ("alone", "groups", "contexts")
+    )
+    best = mmsp.solve(line, objective, "search", iterations=300_000).value
+    assert alone < groups <= best
+    assert 0.7 * best < contexts <= best
+    assert (groups.source, contexts.source) == ("groups", "contexts")

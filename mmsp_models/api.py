@@ -131,7 +131,10 @@ def lower_bound(
     run.board.freeze()
     run.board.verify()
     return Bound(
-        run.board.progress().lower_bound, str(run.problem.objective), run.board.bound_by or method, limit.elapsed()
+        run.board.progress().lower_bound,
+        str(run.problem.objective),
+        run.board.bound_by or method.replace("auto", "capacity"),
+        limit.elapsed(),
     )
 
 

@@ -5,7 +5,7 @@ import difflib
 import math
 import numbers
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -84,7 +84,7 @@ def text(value: Any, what: str, *, empty: bool = False) -> str:
 def items(value: Any, what: str, limit: int = limits.UNITS) -> tuple[Any, ...]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
         raise InputError(f"{what} must be a list, not {shown(value)}")
-    if hasattr(value, "__len__"):
+    if isinstance(value, Sized):
         limits.at_most(len(value), limit, f"entries in {what}")
     # The cut-off guards against a generator that never ends.
     taken = tuple(item for item, _ in zip(value, range(limit + 1)))

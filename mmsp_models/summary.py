@@ -36,7 +36,7 @@ def _comparisons(result: Result, value: float) -> list[tuple[str, str]]:
     scorer, sequence = Scorer(Problem.of(instance, result.objective)), indices_of(instance, result.sequence)
     if len(result.values) > 1:
         lines.append(("Of which", ", ".join(f"{name} {number_text(part)}" for name, part in result.values.items())))
-    distance = f"; at most {result.gap:.1%} above the best possible" if result.gap else ""
+    distance = f"; no sequence is more than {result.gap:.1%} better" if result.gap else ""
     lines.append(
         ("Lower bound", number_text(result.lower_bound) + f" (by {result.bound_by})" * bool(result.bound_by) + distance)
     )

@@ -178,3 +178,15 @@ def test_parameters_are_checked_and_used():
     assert many < few
     with pytest.raises(mmsp.InputError, match="did you mean 'samples'"):
         mmsp.solve(line, method="random", parameters={"sample": 3})
+
+
+@pytest.mark.parametrize("previous", ["", "PPPPHHPPP"])
+def test_an_exact_count_in_every_window_is_kept_all_day(previous):
+    models = [
+        mmsp.Model("H", 120, options=["hybrid"], color="red"),
+        mmsp.Model("P", 240, color="red"),
+        mmsp.Model("Q", 240, color="blue"),
+    ]
+    rules = [mmsp.Rule("hybrid", exactly=2, window=10)]
+    line = mmsp.Instance(models, options=[mmsp.Option("hybrid")], rules=rules, previous=list(previous), max_color_run=6)
+    assert keeps_hard_rules(line, mmsp.solve(line, "color-changes", "search", iterations=300_000).sequence or ["H"] * 9)

@@ -83,12 +83,23 @@ def test_event_simulation_agrees_with_the_evaluator():
         assert float(stoppage_by_events(line, sequence)) == mmsp.evaluate(line, sequence, "line-stoppage").value
 
 
+def test_stoppage_on_stations_several_cycles_long():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        times, lengths = rng.integers(0, 40, (4, 3)).tolist(), rng.integers(1, 60, 3)
+        line = mmsp.Instance.from_arrays([3] * 4, times, cycle_time=7, station_lengths=lengths, walk_times=seed % 3)
+        sequence = shuffled(line, seed)
+        assert mmsp.evaluate(line, sequence, "line-stoppage").value == value(line, sequence, mmsp.LineStoppage())
+
+
 def test_variation_is_exact_beyond_64_bits():
     line = mmsp.Instance.from_arrays([60_000, 60_000], [[1], [0]])
     batches = np.repeat([0, 1], 60_000)
     one_model = (2 * sum(t * t for t in range(60_000)) + 60_000**2) / 4
     assert mmsp.evaluate(line, batches, "usage-variation").value == 2 * one_model
     assert mmsp.evaluate(line, batches, "workload-variation").value == one_model
+    wide = mmsp.Instance.from_arrays([60_000, 60_000], [[999_999, 1], [0, 0]])
+    assert mmsp.evaluate(wide, batches, "workload-variation").value == int(one_model) * (999_999**2 + 1)
 
 
 def test_a_window_far_longer_than_the_day():

@@ -1,5 +1,6 @@
 """Groups of stations or options, each solved exactly but for the demands, which are priced. The groups add up."""
 
+import functools
 import math
 import threading
 from dataclasses import dataclass
@@ -52,7 +53,7 @@ class Groups:
         steps = _FIRST_STEPS
         while len(self._groups) > 1 and steps * 8 * run.threads < run.memory * len(self._tables.demands):
             pairs = self._pairs_by_conflict(run, steps)
-            run.for_each(lambda pair, steps=steps: self._join(run, *pair, steps), pairs)  # type: ignore[misc]
+            run.for_each(functools.partial(self._join, run, steps), pairs)
             steps *= 1 if pairs else 3
 
     def _pairs_by_conflict(self, run: Run, steps: int) -> list[tuple[_Group, _Group]]:
@@ -74,7 +75,8 @@ class Groups:
                 pairs.append((first, second))
         return pairs
 
-    def _join(self, run: Run, first: _Group, second: _Group, steps: int) -> None:
+    def _join(self, run: Run, steps: int, pair: tuple[_Group, _Group]) -> None:
+        first, second = pair
         parts = first.parts + second.parts
         self._too_large[parts] = steps
         if built := self._graph(run, parts, steps):
@@ -112,9 +114,8 @@ class Groups:
             return [first + keys // stride % size for first, stride, size in zip(firsts, strides, sizes)]
 
         def successors(keys: Array) -> Array:
-            return sum(
-                (following[:, s].T - first) * stride for s, first, stride in zip(states_of(keys), firsts, strides)
-            )
+            moved = zip(states_of(keys), firsts, strides)
+            return functools.reduce(np.add, ((following[:, s].T - first) * stride for s, first, stride in moved))
 
         start = (tables.start[chosen] - firsts) @ strides
         keys = frontier = np.array([start])

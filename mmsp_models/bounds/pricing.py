@@ -105,7 +105,7 @@ def _cheapest_walk(graph: Graph, prices: Array, table: Array) -> Any:
         model = 0
         while graph.costs[node, model] - prices[model] + table[t + 1, graph.following[node, model]] != table[t, node]:
             model += 1
-        walk[t], node = model, np.int64(graph.following[node, model])
+        walk[t], node = model, int(graph.following[node, model])
     return walk
 
 
@@ -114,5 +114,5 @@ def _walk_cost(graph: Graph, walk: Array) -> Any:
     node = cost = 0
     for model in walk:
         cost += graph.costs[node, model]
-        node = np.int64(graph.following[node, model])
+        node = int(graph.following[node, model])
     return cost + graph.finals[node]

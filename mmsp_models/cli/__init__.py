@@ -11,7 +11,8 @@ from ..errors import InputError, SolverError
 from . import solving, files, research  # noqa: F401
 
 # isort: on
-from .app import app, tell
+from .app import app
+from .printing import tell
 
 
 def main() -> None:

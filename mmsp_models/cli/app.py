@@ -1,13 +1,9 @@
 """The application, the options that commands share, and printing."""
 
-import contextlib
 import functools
-import importlib
 import inspect
-import json
 import re
-import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +12,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
+from .printing import abridged, say, tell
 
 app = typer.Typer(
     help="Sequence a mixed-model assembly line: solve, bound, evaluate and verify.",
@@ -81,10 +78,12 @@ class Reading:
 
         cycle_time = None if self.cycle_time is None else times(self.cycle_time, "--cycle-time", "(?!)")[0]
         line = cycle_time, times(self.station_length, "--station-length"), times(self.walk_time, "--walk-time")
+        notes: list[str] = []
         if file.startswith("example:") and not Path(file).exists():
-            instance, notes = with_line(example(file.removeprefix("example:")), "", *line), []
+            if self.rules:
+                raise InputError("--rules needs a file; write the example to one with `mmsp convert`")
+            instance = with_line(example(file.removeprefix("example:")), "", *line)
         else:
-            notes = []
             instance = read(
                 file,
                 **dict(zip(("cycle_time", "station_length", "walk_time"), line)),
@@ -120,92 +119,3 @@ def command(name: str | None = None) -> Callable[[Callable[..., None]], Callable
         return function
 
     return register
-
-
-def _printable(text: str) -> str:
-    """Names from a file must not steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda match: repr(match[0])[1:-1], text)
-
-
-def say(text: str) -> None:
-    print(_printable(text))
-
-
-def tell(text: str) -> None:
-    print(_printable(text), file=sys.stderr, flush=True)
-
-
-def say_json(fields: Any) -> None:
-    print(json.dumps(fields))
-
-
-def say_table(rows: Sequence[Sequence[object]]) -> None:
-    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows)]
-    for row in rows:
-        say("  ".join(str(cell).ljust(width) for cell, width in zip(row, widths)).rstrip())
-
-
-def abridged(names: Sequence[str], most: int) -> str:
-    return ", ".join(names[:most]) + f", ... ({len(names):,} in all)" * (len(names) > most)
-
-
-@contextlib.contextmanager
-def working() -> Iterator[Callable[[Any], None] | None]:
-    """Announce compiling, and yield a progress callback if there is a terminal to show it on."""
-    from ..native.compiling import compiling
-    from ..result import number_text
-
-    compiling.on_first_compile = lambda: tell("Compiling for this machine. That happens once, and is not timed.")
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.live import Live
-    from rich.spinner import Spinner
-
-    spinner = Spinner("dots", "working (Ctrl-C keeps the best so far)")
-
-    def show(now: Any) -> None:
-        figures = f"best {number_text(now.value)}   bound {number_text(now.lower_bound)}"
-        spinner.update(text=f"{now.seconds:.1f} s   {figures}   (Ctrl-C keeps the best so far)")
-
-    with Live(spinner, console=Console(stderr=True), transient=True, redirect_stdout=False):
-        yield show
-
-
-def sequence_from(text: str, instance: Any, encoding: str | None) -> list[str]:
-    import csv
-    import os.path
-
-    from ..io.sequence_files import RESULT_SUFFIXES, read_sequence, split_names
-
-    is_name = text in instance.model_names or "," in text
-    if (not is_name and text.lower().endswith((*RESULT_SUFFIXES, ".txt"))) or (
-        os.path.isfile(text) and text not in instance.model_names
-    ):
-        return read_sequence(text, instance, encoding=encoding)
-    return split_names(next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), []), instance)
-
-
-def load_function(text: str) -> Callable[..., Any]:
-    """`module:function` or `path/to/file.py:function`."""
-    source, _, name = text.rpartition(":")
-    if not source:
-        raise InputError(f"expected module:function, not {text!r}")
-    folder, module = (Path(source).parent, Path(source).stem) if source.endswith(".py") else (Path(), source)
-    sys.path.insert(0, str(folder.resolve()))
-    try:
-        return functools.reduce(getattr, name.split("."), importlib.import_module(module))  # type: ignore[return-value]
-    except Exception as error:
-        raise InputError(f"cannot load {text}: {type(error).__name__}: {error}") from None
-
-
-def check_outputs(inputs: Sequence[object], outputs: Sequence[tuple[Path | None, Sequence[str]]]) -> None:
-    """Before any long work. An output never takes the place of an input."""
-    from ..io.files import check_writable
-
-    for path, suffixes in outputs:
-        if path is not None and check_writable(path, suffixes).exists():
-            for source in (Path(str(each)) for each in inputs if each):
-                if source.exists() and path.expanduser().samefile(source):
-                    raise InputError(f"{path}: is an input, and would be overwritten")

@@ -9,7 +9,9 @@ import typer
 import mmsp_models as mmsp
 
 from ..errors import InputError
-from .app import File, ObjectiveText, Reading, Seed, check_outputs, command, option, say
+from .app import File, ObjectiveText, Reading, Seed, command, option
+from .arguments import check_outputs
+from .printing import say
 
 JsonOutput = Annotated[Path | None, option("A .json file. Default: standard output.")]
 

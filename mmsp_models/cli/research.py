@@ -10,21 +10,9 @@ import typer
 import mmsp_models as mmsp
 
 from ..errors import InputError
-from .app import (
-    AsJson,
-    ObjectiveText,
-    Reading,
-    Seed,
-    TimeLimit,
-    check_outputs,
-    command,
-    load_function,
-    option,
-    say,
-    say_json,
-    tell,
-    working,
-)
+from .app import AsJson, ObjectiveText, Reading, Seed, TimeLimit, command, option
+from .arguments import check_outputs, load_function
+from .printing import say, say_json, tell, working
 
 
 @command()

@@ -8,27 +8,9 @@ import typer
 import mmsp_models as mmsp
 
 from ..errors import InputError, located
-from .app import (
-    AsJson,
-    File,
-    Memory,
-    ObjectiveText,
-    Reading,
-    Seed,
-    SequenceText,
-    Threads,
-    TimeLimit,
-    abridged,
-    check_outputs,
-    command,
-    option,
-    say,
-    say_json,
-    say_table,
-    sequence_from,
-    tell,
-    working,
-)
+from .app import AsJson, File, Memory, ObjectiveText, Reading, Seed, SequenceText, Threads, TimeLimit, command, option
+from .arguments import check_outputs, sequence_from
+from .printing import abridged, say, say_json, say_table, tell, working
 
 
 def _checked(reading: Reading, file: str, objectives: list[Any], quiet: bool) -> Any:

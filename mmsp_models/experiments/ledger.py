@@ -41,7 +41,7 @@ class Ledger:
             write_text(path, csv_text([COLUMNS]) + "".join(map(_line, self.rows.values())))
 
     def add(self, outcome: dict[str, Any]) -> None:
-        row = {
+        row: dict[str, Any] = {
             name: outcome.get(name, None if name in _NUMBERS else [] if name == "sequence" else "") for name in COLUMNS
         }
         row["message"] = " ".join(row["message"].split())[:1000]

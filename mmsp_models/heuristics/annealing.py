@@ -15,9 +15,11 @@ _CALL_SECONDS = 0.01
 _REPORT_SECONDS = 0.25
 _EPOCHS = 100
 _SAMPLE = 4000
-# Cooling starts where a small step uphill (this quantile of them, at a local optimum) is taken once in 250 tries.
-# It ends ten times colder, or sooner where even the smallest step is taken only once in 60,000.
-_SMALL_STEP, _FIRST_SHARE, _LAST_SHARE, _WIDEST_RATIO = 0.04, 0.18, 0.09, 10
+# Cooling starts where a small step uphill (this quantile of them, at a local optimum) is taken once in 250 tries,
+# and ends where even the smallest step is taken once in 60,000, or at a twentieth of the start if that is warmer.
+_SMALL_STEP, _FIRST_SHARE, _LAST_SHARE, _WIDEST_RATIO = 0.04, 0.18, 0.09, 20
+# Steps that are mostly small and sometimes huge mean a few heavy units among light ones. Moving those takes more heat.
+_SKEW_SHARE, _MOST_EXTRA_HEAT = 0.3, 8
 _SIDEWAYS_WORTH = 0.02
 _EVEN_SHARE = 0.15
 
@@ -51,6 +53,7 @@ class Chain:
         if not len(changes):
             return _FIRST_SHARE, _LAST_SHARE
         first = _FIRST_SHARE * float(np.quantile(changes, _SMALL_STEP))
+        first *= float(np.clip(_SKEW_SHARE * (changes.mean() - np.median(changes)) / first, 1, _MOST_EXTRA_HEAT))
         return first, max(first / _WIDEST_RATIO, _LAST_SHARE * changes.min())
 
     def cool(self, first: float, last: float, moves: float, report: Callable[[], None]) -> None:

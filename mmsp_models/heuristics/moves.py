@@ -46,11 +46,11 @@ def _run_edge(sequence: Any, kinds: Array, t: int, direction: int, limit: int) -
 
 
 @inline
-def _propose(walk: Any, kind: int, distance: int, block: int, ends: int, kin: Array, runs: Array) -> Any:
+def _propose(walk: Any, kind: int, distance: int, gap: int, block: int, ends: int, kin: Array, runs: Array) -> Any:
     sequence, first, last = walk.sequence, walk.first, walk.units - 1
     free = last + 1 - first
     a = first + below(walk.random, free)
-    b = a + 1 + below(walk.random, min(distance, free - 1))
+    b = a + 1 + (gap if distance < FAR else below(walk.random, min(distance, free - 1)))
     b -= free * (b > last)
     if b < a and distance < free - 1 and kind != SWAP:
         return False
@@ -113,8 +113,9 @@ def anneal(
             sort += 1
         kind, distance, block, ends = moves[sort, 0], moves[sort, 1], moves[sort, 2], moves[sort, 3]
         tally[sort, 0] += BURST
+        gap = below(walk.random, min(distance, walk.units - walk.first - 1))  # near moves share it, too
         for _ in range(BURST):
-            if not _propose(walk, kind, distance, block, ends, kin, runs):
+            if not _propose(walk, kind, distance, gap, block, ends, kin, runs):
                 continue
             guard = 0.0
             for tier in range(walk.main):

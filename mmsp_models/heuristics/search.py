@@ -1,23 +1,27 @@
 """`search`: annealing on every thread, one stage for the hard rules and one for each level of the objective."""
 
+import dataclasses
 import math
 from fractions import Fraction
 
 import numpy as np
 
 from ..bounds.capacity import floor
+from ..objectives import BrokenRules
 from ..running import Run
 from ..running.merging import alike
 from ..running.registry import method, require
 from ..scaling import Array
+from ..simulators import simulator_for
 from ..simulators.changeovers import ChangeoverSimulator
 from .annealing import Chain
-from .starts import offer_starts, with_frozen_prefix
+from .starts import in_rhythm, offer_starts, with_frozen_prefix
 from .walk import Tier, Walk
 
 _ROUND_GROWTH = 6
 _STAGE_SHARE = 0.6
 _DOMINANCE = 10
+_MENDING_TEMPERATURES = 0.16, 0.08
 
 
 @method("search", general=True)
@@ -35,7 +39,7 @@ def improve(run: Run, patience: float = 300) -> None:
     hard: Tier = [(run.scorer.hard, Fraction(1))] if run.scorer.hard else []
     tiers = [tier for level in run.scorer.levels for tier in _split(run, level)]
     if not run.board.feasible:
-        _stage(run, hard, [], [], patience)
+        _keep_hard_rules(run, hard, patience)
     for number, tier in enumerate(tiers if run.board.feasible else []):
         share = 1 if tier is tiers[-1] else _STAGE_SHARE
         iterations = None if run.iterations is None else -(-run.iterations // len(tiers))
@@ -65,35 +69,55 @@ def _split(run: Run, level: Tier) -> list[Tier]:
     return [terms[first:stop] for first, stop in zip([0, *cuts], [*cuts, len(terms)])]
 
 
-def _stage(run: Run, main: Tier, guards: list[Tier], veto: Tier, patience: float) -> None:
+def _keep_hard_rules(run: Run, hard: Tier, patience: float) -> None:
+    """An exact count in every window fixes a rhythm for the whole day. Among other rules, breaks in it never heal."""
+    instance = run.instance
+    rigid = [r for r in instance.rules if r.window and r.weight is None and (r.exactly or (r.min and r.min == r.max))]
+    if rigid:
+        relaxed, rule = dataclasses.replace(instance, rules=rigid, max_color_run=None), rigid[0]
+        rhythm: Tier = [(simulator_for(BrokenRules(hard=True), relaxed), Fraction(1))]
+        start = in_rhythm(instance, rule.option, rule.exactly or rule.min or 0, rule.window or 1)
+        start = _stage(run.share(0.3), rhythm, [], [], patience, start)
+        _stage(run.share(0.7), hard, [rhythm], [], patience, start)
+    if not run.board.feasible:
+        _stage(run, hard, [], [], patience)
+
+
+def _stage(run: Run, main: Tier, guards: list[Tier], veto: Tier, patience: float, start: Array | None = None) -> Array:
+    """Anneal one tier, and return the best sequence for it."""
+    start = with_frozen_prefix(run.instance, run.incumbent if start is None else start)
     if run.clock.expired():
-        return
+        return start
     guarding = [part for tier in guards for part, _ in tier]
     changeovers = [part for part in [*guarding, *(part for part, _ in main)] if isinstance(part, ChangeoverSimulator)]
     runs = next((part.kinds for part in changeovers if part.matrix is None), None)
     kin_by = guarding or [part for part, _ in veto]
     kin = alike(np.hstack([part.features() for part in kin_by])) if kin_by else None
     target = sum(weight * floor(part) for part, weight in main)
-    start = with_frozen_prefix(run.instance, run.incumbent)
-    repeatable = run.iterations is not None
+    repeatable, mending = run.iterations is not None, getattr(main[0][0], "hard", False)
     # Threads that stopped each other would make the answer depend on which was first.
     shared = run.within()
 
-    def chain(number: int) -> Array:
+    def chain(number: int) -> tuple[float, Array]:
         walk = Walk(run.instance, main, (run.seed, number, len(run.board.history) * (not repeatable)), guards, veto)
         walk.load(start)
         annealer = Chain(walk, shared.clock, float(target / walk.step), kin, runs, repeatable)
-        best = _rounds(run, annealer, patience, repeatable)
+        best = _rounds(run, annealer, patience, repeatable, mending)
         if walk.best_value <= target / walk.step and not repeatable:
             shared.clock.cancel()
-        return best
+        return walk.best_value, best
 
-    for best in run.in_parallel([lambda number=number: chain(number) for number in range(run.threads)]):  # type: ignore[misc]
+    found = run.for_each(chain, range(run.threads))
+    for _, best in found:
         run.offer(best, "search")
+    return min(found, key=lambda outcome: outcome[0])[1]
 
 
-def _rounds(run: Run, chain: Chain, patience: float, repeatable: bool) -> Array:
-    """Ever longer coolings: an easy case ends soon, and the last one still gets most of the time."""
+def _rounds(run: Run, chain: Chain, patience: float, repeatable: bool, mending: bool) -> Array:
+    """Ever longer coolings: an easy case ends soon, and the last one still gets most of the time.
+
+    `mending` hard rules should end as soon as it can, so it stays cold and never stretches a round over the time left.
+    """
     walk, units = chain.walk, run.instance.n_units
     budget = math.inf if run.iterations is None else run.iterations
 
@@ -103,17 +127,18 @@ def _rounds(run: Run, chain: Chain, patience: float, repeatable: bool) -> Array:
 
     began = run.clock.elapsed()
     first, last = chain.temperatures(int(min(200 * units + 2000, budget / 10)))
+    first, last = _MENDING_TEMPERATURES if mending else (first, last)
     moves, best, improved_at = 500.0 * units, walk.best_value, 0
     longest = patience * units**3
     while not chain.finished and chain.tried < min(budget, improved_at + longest):
         left = budget - chain.tried
         if not repeatable:
             left = chain.tried / max(run.clock.elapsed() - began, 1e-6) * run.clock.remaining()
-        if moves * (_ROUND_GROWTH + 1) > left and left < longest:
+        if moves * (_ROUND_GROWTH + 1) > left and left < longest and not mending:
             moves = budget - chain.tried
-        chain.cool(first, last, moves, report)
+        chain.cool(first, last, min(moves, budget - chain.tried), report)
         if walk.best_value < best:
             best, improved_at = walk.best_value, chain.tried
             report()
-        moves = min(moves * _ROUND_GROWTH, longest / 2)
+        moves = min(moves * (1.5 if mending else _ROUND_GROWTH), longest / 2)
     return walk.best()

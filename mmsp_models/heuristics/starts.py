@@ -32,6 +32,25 @@ def evenly_spread(instance: Instance) -> Array:
     return units[np.argsort((2 * ranks + 1) / demands[units], kind="stable")]
 
 
+def in_rhythm(instance: Instance, option: str, count: int, window: int) -> Array:
+    """The option in a pattern of `count` in `window` that repeats all day, going on from the units that are fixed."""
+    flags = np.array([option in model.options for model in instance.models])
+    units = evenly_spread(instance)
+    fixed = indices_of(instance, [*instance.previous, *instance.frozen])[-window:]
+    pattern = np.full(window, -1)
+    pattern[np.arange(len(instance.frozen) - len(fixed), len(instance.frozen)) % window] = flags[fixed]
+    # The first slots come round once more than the others, so the demand says how many of them are taken.
+    repeats, extra = divmod(len(units), window)
+    in_front = flags[units].sum() - count * repeats
+    for slots, wanted in ((pattern[:extra], in_front), (pattern[extra:], count - in_front)):
+        free = np.flatnonzero(slots < 0)
+        taken = int(np.clip(wanted - (slots == 1).sum(), 0, len(free)))
+        slots[free] = np.isin(np.arange(len(free)), np.arange(taken) * len(free) // max(1, taken))
+    sequence = np.empty_like(units)
+    sequence[np.argsort(np.resize(pattern, len(units)), kind="stable")] = units[np.argsort(flags[units], kind="stable")]
+    return sequence
+
+
 def with_frozen_prefix(instance: Instance, sequence: Array) -> Array:
     frozen = indices_of(instance, instance.frozen)
     order = np.argsort(sequence, kind="stable")

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Callable, Collection, Iterator
@@ -56,7 +57,8 @@ def decode(data: bytes, encoding: str | None, note: Note) -> str:
     except LookupError:
         raise InputError(f"unknown encoding {checks.shown(encoding)}") from None
     except UnicodeError as error:
-        raise InputError(f"byte {getattr(error, 'start', 0) + 1}: not valid {encoding}") from None
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"line {line}: has a byte that is not valid {encoding}") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("not a text file or an XLSX workbook")
@@ -72,8 +74,10 @@ def _detect(data: bytes, note: Note) -> str:
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > len(data[:400]) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    with contextlib.suppress(UnicodeDecodeError):
-        data.decode("utf-8")
+    # Mostly valid UTF-8 is UTF-8 with a damaged byte, which is then reported; as a code page it would be garbled.
+    lenient = data.decode("utf-8", "surrogateescape")
+    invalid = len(re.findall("[\udc80-\udcff]", lenient))
+    if not invalid or len(lenient) - len(lenient.encode("ascii", "ignore")) > 4 * invalid:
         return "utf-8"
 
     from charset_normalizer import from_bytes

@@ -1,6 +1,7 @@
 """From the rows of a table, and a table of rules, to models, orders and plant rules."""
 
 import dataclasses
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -144,7 +145,9 @@ def _unify_colors(entries: list[Entry]) -> None:
     spellings: dict[str, str] = {}
     for entry in entries:
         if entry.color:
-            entry.color = spellings.setdefault(" ".join(entry.color.casefold().split()), entry.color)
+            entry.color = spellings.setdefault(
+                " ".join(unicodedata.normalize("NFKC", entry.color).casefold().split()), entry.color
+            )
 
 
 def _model_names(entries: list[Entry]) -> dict[tuple[Any, ...], str]:

@@ -9,7 +9,7 @@ from typing import Any
 from .. import checks, limits
 from ..errors import InputError, located
 from .cells import Numbers, is_clock, is_number
-from .columns import Columns, is_header
+from .columns import ROLES, Columns, is_header
 from .files import Note
 from .grids import Grid, Row, Table, key_of, text_of
 from .plan_entries import Entry, assemble
@@ -42,7 +42,7 @@ def table_fields(
     rows, settings, totals = _sort_rows(table)
     if not rows:
         raise InputError("the table has no rows below its header")
-    lengths = _values(settings.get("length"))
+    lengths = [place for place, cell in _values(settings.get("length")).items() if is_number(cell)]
     ruled = {rule.option.casefold() for _, rule in rules.counts}
     columns = Columns.of(table, rows, options.stations, options.ignore, lengths if len(lengths) > 1 else (), ruled)
     numeric = [*columns.stations, *columns.parts, *(place for role, place in columns.roles.items() if role == "demand")]
@@ -63,13 +63,17 @@ def table_fields(
 def _sort_rows(table: Table) -> tuple[list[Row], dict[str, Row], list[Row]]:
     """The data rows; the settings' rows, from above the header too, each without its label; and the totals."""
     rows, settings, totals = [], {}, []
+    naming = table.find(ROLES["order"] + ROLES["model"])
     for position, (number, cells) in enumerate([*table.above, *table.rows]):
+        # A label stands first in its row, or in the column that names the rows.
         first = next(place for place, cell in enumerate(cells) if cell != "")
+        if position >= len(table.above) and naming is not None and cells[naming] != "":
+            first = naming
         label = key_of(cells[first]) if isinstance(cells[first], str) and not cells[first][-1].isdigit() else ""
         if setting := next((name for name, labels in _SETTINGS.items() if label in labels), None):
             if setting in settings:
                 raise InputError(f"row {number}: a second '{label}' row")
-            settings[setting] = number, [""] * (first + 1) + cells[first + 1 :]
+            settings[setting] = number, [*cells[:first], "", *cells[first + 1 :]]
         elif position < len(table.above):
             continue
         elif _TOTAL.fullmatch(label):

@@ -53,7 +53,7 @@ class RuleTable:
             table = Table.at(grid, index)
             places = {name: place for name, words in _COLUMNS.items() if (place := table.find(words)) is not None}
             for place, header in enumerate(table.headers):
-                free_text = key_of(header).startswith(("note", "comment"))
+                free_text = key_of(header).startswith(("note", "comment", "remark", "description"))
                 if place not in places.values() and not free_text and any(row[place] != "" for _, row in table.rows):
                     raise checks.unknown("column", header, [*_COLUMNS, "notes"])
             numbers = Numbers((cell for _, cells in table.rows for cell in cells), decimal, table.delimiter)

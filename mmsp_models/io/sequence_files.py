@@ -52,7 +52,7 @@ def sequence_rows(instance: Instance, sequence: Sequence[str]) -> list[list[Any]
     others = list(dict.fromkeys(column for order in instance.orders for column in order.columns))
     taken = {key_of(column) for column in others}
     own = [f"sequenced {name}" if name in taken else name for name in ("position", "order", "model")]
-    rows = [
+    rows: list[list[Any]] = [
         [t, order.id, order.model, *(order.columns.get(column, "") for column in others)]
         for t, order in enumerate(orders_in_sequence(instance, sequence), 1)
     ]

@@ -63,7 +63,9 @@ def load(_: Any, source: Any, offset: Any) -> Any:
     """The vector at a flat offset of a pointer or contiguous array."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, source, *args, _vector(source.dtype.bitwidth)), align=1)
+        return builder.load(
+            _address(context, builder, source, args[0], args[1], _vector(source.dtype.bitwidth)), align=1
+        )
 
     return Vector(source.dtype)(source, types.int64), generate
 

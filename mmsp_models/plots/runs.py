@@ -18,8 +18,8 @@ def progress(result: Result) -> Figure:
     if result.value:
         # A poor first sequence would flatten everything that follows.
         axes.set_ylim(-0.03 * result.value, 1.08 * min(np.nanmax(values), 3 * result.value))
-    axes.set(xlabel="seconds", xlim=(0, None), title=f"Value and bound over time: {result.status}")
-    axes.legend(frameon=False)
+    axes.set(xlabel="seconds", xlim=(0, 1.04 * seconds[-1] + 1e-6), title=f"Value and bound over time: {result.status}")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 

@@ -50,6 +50,7 @@ def movement(
         _lines(axes, right[:-1], own_end[:-1], left[1:], start[1:], QUIET, 0.7)
         _lines(axes, right, help_from, right, help_from + overload, ALARM, 3.5, overload > 0)
         _lines(axes, t + 1.5, -idle, t + 1.5, 0 * idle, "#e0a100", 3, idle > 0)
+        axes.plot(right[overload > 0], (help_from + overload)[overload > 0], "v", color=ALARM, ms=6)
         axes.axhspan(0, instance.stations[k].length, color=PALE, zorder=0)
         axes.set_ylabel(label(trace.columns[k], 14))
         axes.autoscale_view()
@@ -93,11 +94,11 @@ def heat_map(instance: Instance, sequence: Iterable[Any], objective: Objective |
 def options(instance: Instance, sequence: Iterable[Any], objective: Objective | str | None = None) -> Figure:
     """Which units have which options. Those in an overfull window are marked."""
     encoded, spacing, _ = _traced(instance, sequence, objective, (Spacing,), UnitViolations())
-    every = type(spacing)(windows=spacing.windows)  # type: ignore[call-arg, attr-defined]
-    listed, trace = every._options(instance), simulator_for(every, instance).trace(encoded)
+    every = UnitViolations(windows=spacing.windows)
+    listed, (*_, trace) = every._options(instance), _traced(instance, names_of(instance, encoded), None, (), every)
     cells = option_flags(instance, trace.columns)[encoded].T.copy()
     t = np.arange(len(encoded))
-    for row, option, excess in zip(cells, listed, trace.cost.T):
+    for row, option, excess in zip(cells, listed, trace.overload.T):
         overfull = np.append(0, np.cumsum(excess > 0))
         row *= 1 + (overfull[np.minimum(t + option.window, len(t))] > overfull[t])
     strips = min(-(-len(t) // _UNITS_A_STRIP), max(1, 90 // len(listed)), 6)
@@ -122,7 +123,8 @@ def production(instance: Instance, sequence: Iterable[Any]) -> Figure:
     """Cumulative production against a steady rate, for the eight models with the highest demand."""
     encoded = encode(instance, sequence)
     demands = np.array(instance.demands)
-    models = np.argsort(-demands, kind="stable")[: min(_MOST_MODELS, np.count_nonzero(demands))]
+    wanted = int(np.count_nonzero(demands))
+    models = np.argsort(-demands, kind="stable")[: min(_MOST_MODELS, wanted)]
     figure, (made_axes, ahead_axes) = new_figure(5.6, 2, sharex=True, height_ratios=[3, 2])
     t = np.arange(len(encoded) + 1)
     for model in models:
@@ -130,7 +132,7 @@ def production(instance: Instance, sequence: Iterable[Any]) -> Figure:
         (line,) = made_axes.step(t, made, where="post", label=label(instance.model_names[model]), lw=1.4)
         made_axes.plot(t, ideal, ":", color=line.get_color(), lw=1)
         ahead_axes.plot(t, made - ideal, color=line.get_color(), lw=1)
-    some = f", {len(models)} largest of {np.count_nonzero(demands)} models" * (len(models) < np.count_nonzero(demands))
+    some = f", {len(models)} largest of {wanted} models" * (len(models) < wanted)
     made_axes.set(title=f"Cumulative production against the ideal (dotted){some}", ylabel="units made")
     made_axes.yaxis.get_major_locator().set_params(integer=True)
     ahead_axes.axhline(0, color=QUIET, lw=0.8)
@@ -142,7 +144,7 @@ def production(instance: Instance, sequence: Iterable[Any]) -> Figure:
 
 def _traced(
     instance: Instance, sequence: Iterable[Any], objective: Objective | str | None, kinds: tuple, default: Objective
-) -> tuple[Array, Objective, Any]:
+) -> tuple[Array, Any, Any]:
     """By the first term of the objective that suits the figure, or else by the default."""
     terms = [] if objective is None else Problem.of(instance, objective).objectives
     chosen = next((term for term in terms if isinstance(term, kinds)), default)

@@ -51,7 +51,8 @@ class Method:
             raise UnsupportedError(f"it does not serve {problem.objective}, only {', '.join(self.objectives)}")
 
     def checked_parameters(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        defaults, checked = self.parameters, {}
+        defaults = self.parameters
+        checked: dict[str, Any] = {}
         for name, value in checks.mapping(given, "parameters").items():
             if name not in defaults:
                 raise checks.unknown("parameter", name, defaults)

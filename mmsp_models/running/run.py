@@ -47,7 +47,7 @@ class Run:
         memory: int = 2**31,
         start: Array | None = None,
     ) -> "Run":
-        scorer, own = Scorer(problem), Clock(parent=clock)
+        own, scorer = Clock(parent=clock), Scorer(problem)
         merge = functools.cache(lambda: Merged(scorer))
         return cls(scorer, Board(scorer, own), own, seed, threads, iterations, memory, start, merge)
 

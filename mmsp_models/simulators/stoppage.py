@@ -23,8 +23,13 @@ def _simulate(
 ) -> Any:
     units, stations = sequences.shape[1], len(walks)
     costs = np.zeros(len(sequences), np.int64)
-    finish = np.zeros((units, stations), np.int64)
     lags = borders // cycle
+    # Only the units that are in a station are still needed, so the rows are reused in a ring.
+    ring = 1
+    for k in range(stations):
+        while ring <= min(lags[k + 1] - lags[k], units):
+            ring = 2 * ring + 1
+    finish = np.zeros((ring + 1, stations), np.int64)
     for row in range(len(sequences)):
         stopped = 0
         for now in rounds:
@@ -34,15 +39,15 @@ def _simulate(
                     continue
                 reached = t * cycle + borders[k]
                 if k > 0:
-                    stop = max(0, finish[t, k - 1] - reached - stopped)
+                    stop = max(0, finish[t & ring, k - 1] - reached - stopped)
                     stopped += stop
                     if len(log):
                         log[_STOP, t, k - 1] = stop
                 if k < stations:
-                    start = max(reached + stopped, finish[t - 1, k] + walks[k] if t else 0)
-                    finish[t, k] = start + times[sequences[row, t], k]
+                    start = max(reached + stopped, finish[(t - 1) & ring, k] + walks[k] if t else 0)
+                    finish[t & ring, k] = start + times[sequences[row, t], k]
                     if len(log):
-                        log[_START, t, k], log[_FINISH, t, k] = start, finish[t, k]
+                        log[_START, t, k], log[_FINISH, t, k] = start, finish[t & ring, k]
                         log[_ENTRY, t, k] = reached + stopped
         costs[row] = stopped
     return costs

@@ -10,27 +10,35 @@ from ..instance import Instance
 from ..native.compiling import jit
 from ..objectives import Variation
 from ..result import Trace
-from ..scaling import SAFE_TOTAL, Array, require_safe, to_ticks
+from ..scaling import Array, require_safe, to_ticks
 from .base import Simulator, simulator_for
 from .incremental.kernel import Kernel
 from .incremental.variation import load_kernel, rank_kernel
 
-# Totals pass int64 on long days well before one term does, so they are kept as a high and a low part.
-_LOW_BITS = 31
+# Totals pass int64 on long days well before one term does, so they are kept as digits of 31 bits.
+_DIGIT_BITS = 31
+_DIGIT_MASK = (1 << _DIGIT_BITS) - 1
 
 
 @jit
 def _sum_of_squares(sequences: Array, steps: Array) -> Any:
-    parts = np.zeros((2, len(sequences)), np.int64)
+    """Each total as four digits, highest first. A deviation is split in two so that no product wraps."""
+    digits = np.zeros((4, len(sequences)), np.int64)
     deviation = np.zeros(steps.shape[1], np.int64)  # it ends each row at zero again
     for row in range(len(sequences)):
+        first = second = third = fourth = 0
         for t in range(sequences.shape[1]):
+            step = steps[sequences[row, t]]
             for j in range(len(deviation)):
-                deviation[j] += steps[sequences[row, t], j]
-                square = deviation[j] * deviation[j]
-                parts[0, row] += square >> _LOW_BITS
-                parts[1, row] += square & ((1 << _LOW_BITS) - 1)
-    return parts
+                deviation[j] += step[j]
+                high, low = abs(deviation[j]) >> _DIGIT_BITS, abs(deviation[j]) & _DIGIT_MASK
+                top, middle, bottom = high * high, 2 * high * low, low * low
+                first += top >> _DIGIT_BITS
+                second += (top & _DIGIT_MASK) + (middle >> _DIGIT_BITS)
+                third += (middle & _DIGIT_MASK) + (bottom >> _DIGIT_BITS)
+                fourth += bottom & _DIGIT_MASK
+        digits[0, row], digits[1, row], digits[2, row], digits[3, row] = first, second, third, fourth
+    return digits
 
 
 @jit
@@ -44,14 +52,16 @@ def _by_model(sequences: Array, demands: Array) -> Any:
             model = sequences[row, t]
             made[row, model] += 1
             cost = (units - t) * (units * (2 * made[row, model] - 1) - demands[model] * (units + t + 1))
-            parts[0, row, model] += cost >> _LOW_BITS
-            parts[1, row, model] += cost & ((1 << _LOW_BITS) - 1)
+            parts[0, row, model] += cost >> _DIGIT_BITS
+            parts[1, row, model] += cost & _DIGIT_MASK
     return parts
 
 
-def _joined(parts: Array) -> Array:
-    high = parts[0] if np.abs(parts[0]).max(initial=0) < 2**30 else parts[0].astype(object)
-    return high * 2**_LOW_BITS + parts[1]
+def _joined(digits: Array) -> Array:
+    total = digits[0]
+    for digit in digits[1:]:
+        total = (total if np.abs(total).max(initial=0) < 2**30 else total.astype(object)) * 2**_DIGIT_BITS + digit
+    return total
 
 
 class VariationSimulator(Simulator):
@@ -66,16 +76,12 @@ class VariationSimulator(Simulator):
             self.weights = (self.loads.astype(object) ** 2).sum(axis=1)
             self.rate_cost = int(self.weights @ self.demands**2) * units * (units + 1) * (2 * units + 1) // 6
         else:
-            require_safe(int(self.loads.max()) * units, "loads")
+            require_safe(int(self.loads.max()) * units**2 // 4, "loads")
             self.steps = units * self.loads - self.demands @ self.loads
-            self.widest = int((self.demands @ np.maximum(self.steps, 0).astype(float)).max())
 
     def costs(self, sequences: Array) -> Array:
         if self.by_model:
             return _joined(_by_model(sequences, self.demands)) @ self.weights * self.instance.n_units + self.rate_cost
-        if self.widest**2 > SAFE_TOTAL:
-            steps = self.steps.astype(object)
-            return np.array([(np.cumsum(steps[row], axis=0) ** 2).sum() for row in sequences], dtype=object)
         return _joined(_sum_of_squares(sequences, self.steps))
 
     def trace(self, sequence: Array) -> Trace:

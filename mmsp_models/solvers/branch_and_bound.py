@@ -55,10 +55,8 @@ def branch_and_bound(run: Run) -> None:
         heaviest_first(workers.line.times),
         workers.rooms * (not workers.regenerate),
         np.array(run.instance.demands),
-        *(
-            np.tile(row, (units + 1, 1))
-            for row in (workers.first_starts, run.instance.demands @ (workers.drifts * ~always))
-        ),
+        starts=np.tile(workers.first_starts, (units + 1, 1)),
+        work=np.tile(run.instance.demands @ (workers.drifts * ~always), (units + 1, 1)),
         costs=np.zeros(units + 1, np.int64),
         children=np.zeros((units, models, 2), np.int64),
         counts=np.full(units + 1, -1),

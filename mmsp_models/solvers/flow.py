@@ -39,8 +39,8 @@ def flow(run: Run) -> None:
             most = min(visits[a], visits[b]) - (a == b)
             arcs[a, b] = model.new_int_var(0, most, "")
             if b != depot:
-                cost = opening[b] if a == depot else pair_cost(objective, instance, names[a], names[b])
-                costs.append((Cost(arcs[a, b], cost, most), weight))
+                price = opening[b] if a == depot else pair_cost(objective, instance, names[a], names[b])
+                costs.append((Cost(arcs[a, b], price, most), weight))
     for m, count in visits.items():
         model.add(total(arcs[m, b] for b in visits) == count)
         model.add(total(arcs[a, m] for a in visits) == count)

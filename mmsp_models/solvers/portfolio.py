@@ -43,12 +43,15 @@ def auto(run: Run) -> None:
         return
 
     dedicated, general = _dedicated(run), [_cp_sat] if _worth_cp_sat(run) else []
-    if run.instance.n_units <= _SMALL_UNITS and dedicated:
-        _side_by_side(run, [[*dedicated, apply_all], [_settle_value, *([] if placement.serves(run) else general)]])
-    elif run.instance.n_units <= _SMALL_UNITS:
-        _side_by_side(run, [[_quick_bounds, *general, apply_all], [_settle_value]])
+    lanes: list[list[Step]]
+    if run.instance.n_units > _SMALL_UNITS:
+        lanes = [[_quick_bounds, *dedicated, *general, apply_all], [improve]]
+    elif dedicated:
+        lanes = [[*dedicated, apply_all], [_settle_value, *([] if placement.serves(run) else general)]]
     else:
-        _side_by_side(run, [[_quick_bounds, *dedicated, *general, apply_all], [improve]])
+        lanes = [[_quick_bounds, *general, apply_all], [_settle_value]]
+    # A lane that runs out of steps goes back to searching.
+    _side_by_side(run, [[*lane, improve] for lane in lanes] if run.threads > 1 else lanes)
     for last_resort in (*dedicated, _cp_sat, improve) if run.clock.remaining() < math.inf else (_cp_sat,):
         attempt(last_resort, run)
 
@@ -102,7 +105,7 @@ def _cp_sat(run: Run) -> None:
 
 
 def _settle_value(run: Run) -> None:
-    improve(run.share(0.3), patience=60)
+    improve(run.share(0.9 if placement.serves(run) else 0.3), patience=60)
 
 
 def _quick_bounds(run: Run) -> None:

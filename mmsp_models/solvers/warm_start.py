@@ -31,7 +31,9 @@ def open_levels(run: Run) -> Iterator[tuple[int, list[Fraction]]]:
         previous = level
 
 
-def offer_claimed(run: Run, sequence: Array, source: str, level: int, claimed: float, margin: float = 0) -> None:
+def offer_claimed(
+    run: Run, sequence: Array, source: str, level: int, claimed: float | Fraction, margin: float = 0
+) -> None:
     """A solver may overstate an unfinished solution, as its variables can be slack, but it must not understate it."""
     score = run.offer(sequence, source)
     if score.breaches or score.levels[level] > Fraction(claimed) + Fraction(margin):

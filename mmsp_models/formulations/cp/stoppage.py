@@ -1,5 +1,7 @@
 """Line stoppage, with times in whole steps."""
 
+from typing import Any
+
 from ...objectives import LineStoppage
 from ...scaling import exact
 from ..line import crossings, inherited_stoppage, time_step
@@ -17,7 +19,8 @@ def _line_stoppage(objective: LineStoppage, cp: Cp) -> Cost:
     # No unit adds more at a station than its work and the walk to it.
     longest = units * sum(max(column) + walk for column, walk in zip(times, walks))
 
-    finish, stopped = {}, 0
+    finish: dict[tuple[int, int], Any] = {}
+    stopped = 0
     for _, unit, k in crossings(instance, units):
         t = unit + 1 - len(previous)
         earlier, stopped = stopped, cp.integer("stopped", (k, t), longest)

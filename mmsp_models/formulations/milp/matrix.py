@@ -62,7 +62,7 @@ class Matrix:
         bounds = np.array([(v.value, v.value) if v.fixed else _finite_or_not(*v.bounds) for v in variables], float)
         rows = sparse.csr_array((data, indices, starts), shape=(len(constraints), len(variables)), dtype=float)
         integer = np.array([variable.is_integer() for variable in variables])
-        arrays = costs, float(offset), *bounds.T.copy(), integer, rows, *np.array(limits).T.copy()
+        arrays: Any = costs, float(offset), *bounds.T.copy(), integer, rows, *np.array(limits).T.copy()
         return cls(variables, constraints, column_of, *arrays)
 
     def columns(self, variables: Any) -> Array:

@@ -46,7 +46,8 @@ def stoppage_kernel(line: LineTicks, borders: Array, order: Array, units: int, p
     leaving = np.where(stays > 0, entering + stays - 1, slots + np.arange(stations))
     sources = np.arange(slots) - 1
     sources[entering] = slots + np.arange(stations)
-    columns = [np.arange(stations + 1), lags, borders % line.cycle, [0, *leaving], [*entering, 0], [*line.walks, 0]]
+    padded = np.append(0, leaving), np.append(entering, 0), np.append(line.walks, 0)
+    columns = [np.arange(stations + 1), lags, borders % line.cycle, *padded]
     floors = -np.repeat(line.walks, depths)
     fields = _Conveyor(
         line.times,

@@ -1,0 +1,124 @@
+import csv
+import dataclasses
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+import mmsp_models as mmsp
+
+LINES = [mmsp.generate.tight_line(3, 3, 7, load=1.02, seed=seed) for seed in range(2)]
+
+
+def saved_rows(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_only_what_is_missing_runs_again(tmp_path):
+    def missing(lines=LINES, methods=("auto", "fast"), **options):
+        calls = []
+        mmsp.bench(
+            lines,
+            "utility-work",
+            methods,
+            output=tmp_path / "runs.csv",
+            workers=1,
+            progress=lambda *x: calls.append(x),
+            **options,
+        )
+        return calls[0][1] - calls[0][0]
+
+    assert (missing(), missing()) == (4, 0)
+    assert missing([LINES[0], dataclasses.replace(LINES[1], cycle_time=91)]) == 2
+    assert missing(LINES[:1], ["fast"], time_limit=3) == 1
+    text = (tmp_path / "runs.csv").read_bytes()
+    (tmp_path / "runs.csv").write_bytes(text[:-9])
+    assert missing(LINES[:1], ["fast"], time_limit=3) == 1
+    assert len(saved_rows(tmp_path / "runs.csv")) == 7
+
+
+def test_failures_become_rows_and_the_summary_compares():
+    def batches(line, seed):
+        print("noise", seed)
+        return [model.name for model in line.models for _ in range(model.demand)]
+
+    methods = {
+        "raises": lambda line: 1 / 0,
+        "crashes": lambda line: os._exit(7),
+        "hangs": lambda line: time.sleep(600),
+        "lies": lambda line: (batches(line, 0), -1),
+        "batches": batches,
+        "auto": "auto",
+    }
+    found = mmsp.bench(LINES[:1], "utility-work", methods, time_limit=3, grace=2)
+    assert [row["status"] for row in found.rows] == ["error", "crashed", "hung", "error", "feasible", "optimal"]
+    best, worse, summary = found.rows[5]["value"], found.rows[4]["value"], found.summary()
+    for measure in ("rel.opt", "maxrel.opt", "totrel.opt"):
+        assert summary["batches"][measure] == pytest.approx(100 * (worse - best) / best)
+    assert (summary["auto"]["#opt"], summary["batches"]["#best"], summary["hangs"]["failed"]) == (1, 0, 1)
+    assert len(mmsp.plots.performance_profile(found).axes[0].lines) == 6
+
+
+def test_another_file_is_never_taken_for_the_runs(tmp_path):
+    (tmp_path / "plan.csv").write_text("model,demand\nA,1")
+    with pytest.raises(mmsp.InputError, match="not a file of runs"):
+        mmsp.bench(LINES, output=tmp_path / "plan.csv")
+    assert (tmp_path / "plan.csv").read_text() == "model,demand\nA,1"
+
+
+def test_a_kill_loses_no_finished_run(tmp_path):
+    mmsp.write(LINES[0], tmp_path / "line.json")
+    (tmp_path / "slow.py").write_text(
+        "import os, time\n"
+        "def run(line, seed):\n"
+        "    while seed == 2 and not os.path.exists('go'): time.sleep(0.05)\n"
+        "    return [m.name for m in line.models for _ in range(m.demand)]\n"
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "mmsp_models",
+        "bench",
+        "line.json",
+        "--method",
+        "slow:run",
+        "--output",
+        "runs.csv",
+    ]
+    command += ["--workers", "1", "--time-limit", "100", *(f"--seed={seed}" for seed in range(4))]
+    runs = tmp_path / "runs.csv"
+    with subprocess.Popen(command, cwd=tmp_path) as process:
+        deadline = time.monotonic() + 100
+        while not (runs.exists() and len(saved_rows(runs)) == 2) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        process.kill()
+    before = saved_rows(runs)
+    (tmp_path / "go").touch()
+    subprocess.run(command, cwd=tmp_path, check=True, timeout=100)
+    after = saved_rows(runs)
+    assert (len(before), after[:2], [row["seed"] for row in after]) == (2, before, list("0123"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+def test_a_dask_cluster_that_loses_a_worker(tmp_path):
+    from distributed import LocalCluster
+
+    marker = tmp_path / "killed"
+
+    def kills_its_worker_once(line, seed):
+        if seed == 1 and not marker.exists():
+            marker.touch()
+            os.kill(os.getppid(), 9)
+            time.sleep(60)
+        return [model.name for model in line.models for _ in range(model.demand)]
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, local_directory=tmp_path, **settings) as cluster:
+        found = mmsp.bench(
+            LINES, "utility-work", ["auto", kills_its_worker_once], seeds=range(3), scheduler=cluster.scheduler_address
+        )
+    assert marker.exists()
+    assert [row["status"] for row in found.rows] == (["optimal"] * 3 + ["feasible"] * 3) * 2

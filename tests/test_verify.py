@@ -1,0 +1,87 @@
+import dataclasses
+import math
+
+import pytest
+from reference import EVERY, value
+
+import mmsp_models as mmsp
+
+
+def batches(line):
+    return [model.name for model in line.models for _ in range(model.demand)]
+
+
+@pytest.mark.parametrize("objective", [*EVERY, "setups + unit-violations(group=high) then utility-work"], ids=str)
+def test_the_suite_is_proved_and_tells_methods_apart(objective):
+    report = mmsp.verify(batches, objective, count=18)
+    assert report.passed
+    assert all(row.proved for row in report.rows)
+    assert sum(row.optimum == 0 for row in report.rows) <= 5
+    assert report.worst_gap > 0 or objective == mmsp.Setups()
+
+
+@pytest.mark.parametrize(
+    ("heuristic", "fault", "units"),
+    [
+        (lambda line: batches(line)[:4], "demand", 5),
+        (lambda line: list(line.model_names), "demand", 2),
+        (lambda line: None, "demand", 1),
+        (lambda line: (batches(line), 0), "value", 2),
+        (lambda line: (batches(line), math.nan), "value", 1),
+        (lambda line: batches(line) * int(1 / (line.n_units < 3)), "exception", 3),
+    ],
+)
+def test_planted_faults_are_caught_and_shrunk(heuristic, fault, units):
+    report = mmsp.verify(heuristic, "utility-work", count=18)
+    assert (report.passed, report.counterexample.fault) == (False, fault)
+    assert report.counterexample.instance.n_units <= units
+    with pytest.raises(AssertionError, match="Smallest failing case"):
+        report.assert_passed()
+
+
+def test_the_snippet_reproduces_the_failure():
+    report = mmsp.verify(batches, "utility-work", max_gap=0.1, count=18)
+    pasted = {}
+    exec(str(report).partition("Smallest failing case:")[2], pasted)
+    assert pasted["instance"] == dataclasses.replace(report.counterexample.instance, name="")
+    yours, optimal = (mmsp.evaluate(pasted["instance"], pasted[name]).value for name in ("yours", "optimal"))
+    assert yours > 1.1 * optimal
+
+
+def test_gaps_where_the_optimum_is_zero():
+    line = mmsp.Instance.from_arrays([2, 2], [[12], [8]], cycle_time=10, station_lengths=12)
+    assert mmsp.verify(batches, "utility-work", [line]).worst_gap == math.inf
+    assert not mmsp.verify(batches, "utility-work", [line], max_gap=1000)
+    assert [mmsp.verify(batches, "utility-work", line, max_gap=gap, gap="absolute").passed for gap in (1, 2)] == [
+        False,
+        True,
+    ]
+
+
+def test_a_broken_hard_rule_is_a_fault():
+    line = mmsp.Instance([mmsp.Model("A", 1, earliest=2), mmsp.Model("B", 1)])
+    assert mmsp.verify(batches, "setups", line).rows[0].fault == "rules"
+
+
+def test_bounds():
+    def capacity(line, allowance):
+        work = [sum(m.demand * m.times[k] for m in line.models) for k in range(len(line.stations))]
+        return sum(
+            max(0, w - (line.n_units - 1) * line.cycle_time - allowance(line, s)) for w, s in zip(work, line.stations)
+        )
+
+    assert mmsp.verify_bound(lambda line: capacity(line, lambda _, station: station.length), "utility-work", count=18)
+    wrong = mmsp.verify_bound(lambda line: capacity(line, lambda line, _: line.cycle_time), "utility-work", count=18)
+    assert wrong.counterexample.fault == "bound"
+
+
+def test_evaluators():
+    objective = mmsp.UtilityWork()
+
+    def without_walks(line, sequence):
+        stations = [dataclasses.replace(station, walk_time=0) for station in line.stations]
+        return value(dataclasses.replace(line, stations=stations), sequence, objective)
+
+    assert mmsp.verify_evaluator(lambda line, sequence: value(line, sequence, objective), objective, count=18)
+    report = mmsp.verify_evaluator(without_walks, objective, count=18)
+    assert [row.instance.name for row in report.rows if row.fault] == ["walk times"]

@@ -28,7 +28,7 @@ from .solvers.cp_sat import read_sequence, run_solver
 from .solvers.enumeration import all_sequences, log_work
 
 _ENUMERATED_CELLS_A_SECOND = 3e7
-_CP_TERMS = 20_000
+_CP_UNITS, _CP_TERMS = 30, 20_000
 _BATCH_CELLS = 200_000
 
 
@@ -113,7 +113,7 @@ class _Archive:
                 self.add(batch)
             self.exact = True
             return
-        provable = model_size(run.problem) <= _CP_TERMS
+        provable = run.instance.n_units <= _CP_UNITS and model_size(run.problem) <= _CP_TERMS
         self._search(run.share(0.2 if provable else 1, at_most=3 if provable else math.inf))
         if provable:
             attempt(self._prove, run.share(0.8))
@@ -125,14 +125,18 @@ class _Archive:
         levels = run.problem.levels
         for first in range(len(levels)):
             self._improve(run.share(0.08), levels[first:] + levels[:first])
-        seconds = run.clock.remaining() / 40
+        seconds = run.clock.remaining() / 80
         while not run.clock.expired():
             if not self.points:
                 self._improve(run, levels)
                 continue
-            ranges = np.ptp(np.array(list(self.points), dtype=float), axis=0) + 1
-            shares = self._random.dirichlet(np.ones(len(levels)) / 2) / ranges
-            factors = [Fraction(math.ceil(1000 * x / shares.max())) / step for x, step in zip(shares, run.scorer.steps)]
+            # The weights that make two neighbouring points equally good look between them; wide gaps go first.
+            points = np.array(sorted(self.points), dtype=float)
+            gaps = np.abs(np.diff(points, axis=0, append=points[-1:])) + 1e-9
+            widths = ((gaps / (np.ptp(points, axis=0) + 1)) ** 2).sum(axis=1)
+            pair = self._random.choice(len(gaps), p=widths / widths.sum())
+            shares = self._random.uniform(0.5, 2, len(levels)) / (gaps[pair] + 1)
+            factors = [Fraction(round(100 * x / shares.min())) / step for x, step in zip(shares, run.scorer.steps)]
             terms = tuple(
                 Term(term, weight * factor) for level, factor in zip(levels, factors) for term, weight in level
             )

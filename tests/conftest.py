@@ -19,6 +19,9 @@ def mmsp_command(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "path", sys.path[:])
     monkeypatch.setattr("mmsp_models.running.supervisor.lingering", lambda: False)
 
+    for setting in ("gc.freeze", "gc.set_threshold"):
+        monkeypatch.setattr(setting, lambda *_: None)
+
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["mmsp", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:

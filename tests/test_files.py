@@ -166,7 +166,7 @@ def test_orders_are_merged_and_come_back_with_their_columns(tmp_path):
     assert result.orders.index("0047") < 3
     mmsp.write(result, tmp_path / "out.xlsx")
     header, *rows = openpyxl.load_workbook(tmp_path / "out.xlsx").active.values
-    assert {row[header.index("order")]: row[header.index("Price")] for row in rows}["0044"] == "30900"
+    assert {row[header.index("order")]: row[header.index("Price")] for row in rows}["0044"] == 30900
 
 
 def test_zeros_that_only_a_cell_format_shows_are_kept(saved):

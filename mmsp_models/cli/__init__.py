@@ -1,5 +1,6 @@
 """The `mmsp` command. Its modules import the package's work only when a command runs, which keeps --help quick."""
 
+import gc
 import os
 import sys
 import warnings
@@ -20,6 +21,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+    gc.set_threshold(100_000)  # importing makes many objects and little garbage
     code: object = 0
     try:
         app(prog_name="mmsp")
@@ -35,4 +37,5 @@ def main() -> None:
     if supervisor and supervisor.lingering():
         sys.stdout.flush()
         os._exit(code if isinstance(code, int) else 1)
+    gc.freeze()  # spares a last walk over every object that numba and the solvers made
     sys.exit(code)  # type: ignore[arg-type]

@@ -32,37 +32,44 @@ def tamura_annealing(
     first_temperature: float = 2000.0,
     last_temperature: float = 0.1,
     cooling: float = 0.95,
-    patience: int = 100,
+    epoch: int = 100,
+    reset_on_accept: int = 0,
     moves: int = 16000,
 ) -> None:
-    """Annealing on neighbours, which cools whenever `patience` moves in a row are refused."""
+    """Annealing on exchanges of neighbours, cooling after every epoch of moves.
+
+    As printed, an accepted move starts the epoch again. With the paper's own temperatures it then never cools,
+    so that takes `reset_on_accept=1`.
+    """
     require(0 < cooling < 1, "cooling must lie between 0 and 1")
     walk = walk_from(run, run.start_or_random())
     state, last = np.array([first_temperature / walk.step, 0]), last_temperature / walk.step
     left = (run.iterations or moves) * (walk.units > 1)
     while left > 0 and state[0] > last and not run.clock.expired():
-        _anneal_neighbours(walk.address, min(left, 200), state, last, cooling, patience)
+        _anneal_neighbours(walk.address, min(left, 200), state, last, cooling, epoch, bool(reset_on_accept))
         left -= 200
     run.offer(walk.best(), "tamura-annealing")
 
 
 @lean
-def _anneal_neighbours(address: int, moves: int, state: Array, last: float, cooling: float, patience: int) -> None:
+def _anneal_neighbours(
+    address: int, moves: int, state: Array, last: float, cooling: float, epoch: int, resets: bool
+) -> None:
     walk = open_walk(address)
-    temperature, refused = state[0], state[1]
+    temperature, counted = state[0], state[1]
     for _ in range(moves):
-        refused += 1
-        if refused > patience:
-            temperature, refused = temperature * cooling, 0
+        counted += 1
+        if counted > epoch:
+            temperature, counted = temperature * cooling, 0
         if temperature <= last:
             break
         left = random_neighbours(walk)
         change = swap_change(walk, left, left + 1)
         if metropolis(walk.random, change, temperature):
             take(address, change, False)
-            refused = 0
+            counted *= not resets
         drop(walk)
-    state[0], state[1] = temperature, refused
+    state[0], state[1] = temperature, counted
 
 
 @method("pairwise-exchange", "Ventura, in the level-scheduling thesis")

@@ -19,16 +19,16 @@ _START, _EXCESS = range(2)
 @method("fast", _PAPER, UtilityWork)
 def fast(run: Run) -> None:
     """Look one unit ahead."""
-    run.offer(_sequence(run, 1), "fast")
+    run.offer(fast_sequence(run, 1), "fast")
 
 
 @method("two-stage-fast", _PAPER, UtilityWork)
 def two_stage_fast(run: Run) -> None:
     """Look at every pair of next units, and place the first of the best pair."""
-    run.offer(_sequence(run, 2), "two-stage-fast")
+    run.offer(fast_sequence(run, 2), "two-stage-fast")
 
 
-def _sequence(run: Run, stages: int) -> Array:
+def fast_sequence(run: Run, stages: int) -> Array:
     workers = workers_of(run)
     drifts, rooms = workers.line.times - workers.cycles, workers.line.lengths - workers.cycles
     # Now, after one unit, and after two: the start position, and the work left beyond the time left.

@@ -1,5 +1,6 @@
 """`search`: annealing on every thread, one stage for the hard rules and one for each level of the objective."""
 
+import contextlib
 import dataclasses
 import math
 from fractions import Fraction
@@ -7,20 +8,23 @@ from fractions import Fraction
 import numpy as np
 
 from ..bounds.capacity import floor
-from ..objectives import BrokenRules
+from ..objectives import BrokenRules, UtilityWork
 from ..running import Run
+from ..running.clock import OutOfTime
 from ..running.merging import alike
 from ..running.registry import method, require
 from ..scaling import Array
 from ..simulators import simulator_for
 from ..simulators.changeovers import ChangeoverSimulator
 from .annealing import Chain
+from .fast import fast_sequence
 from .starts import in_rhythm, offer_starts, with_frozen_prefix
 from .walk import Tier, Walk
 
 _ROUND_GROWTH = 6
 _STAGE_SHARE = 0.6
 _DOMINANCE = 10
+_CONSTRUCTED_CELLS = 20_000_000
 _MENDING_TEMPERATURES = 0.16, 0.08
 
 
@@ -36,6 +40,8 @@ def improve(run: Run, patience: float = 300) -> None:
     offer_starts(run)
     if len(set(run.incumbent[len(run.instance.frozen) :].tolist())) < 2:
         return
+    if run.board.found_by in ("even spread", "the file's order"):
+        _construct(run)
     hard: Tier = [(run.scorer.hard, Fraction(1))] if run.scorer.hard else []
     tiers = [tier for level in run.scorer.levels for tier in _split(run, level)]
     if not run.board.feasible:
@@ -50,6 +56,14 @@ def improve_briefly(run: Run, share: float = 0.1) -> None:
     """Enough for an exact method to start from."""
     moves = min(2000 * run.instance.n_units * run.instance.n_units.bit_length(), 20 * run.instance.n_units**3)
     improve(run.share(share, iterations=run.iterations or moves))
+
+
+def _construct(run: Run) -> None:
+    """On a long day, a look-ahead spreads the heavy work better than annealing can in a few seconds."""
+    instance, cells = run.instance, run.instance.n_units * run.instance.times.size
+    if isinstance(run.problem.objective, UtilityWork) and instance.n_units > 100 and cells < _CONSTRUCTED_CELLS:
+        with contextlib.suppress(OutOfTime):
+            run.offer(with_frozen_prefix(instance, fast_sequence(run.share(0.5), 2)), "two-stage-fast")
 
 
 def _split(run: Run, level: Tier) -> list[Tier]:

@@ -23,7 +23,8 @@ from .workbooks import Workbook, is_workbook, write_workbook
 RESULT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 _OWN_MODEL = "sequenced model"
 _POSITION = ("sequenced position", "position")
-_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_FORMULA = re.compile(r"(?!-[0-9.,]+\Z)('*\s*[=+\-@]|'*[\t\r])")
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,8})(\.[0-9]{0,5}[1-9])?")
 
 
 def write(content: Instance | Result, path: PathLike) -> None:
@@ -38,7 +39,14 @@ def write(content: Instance | Result, path: PathLike) -> None:
         fields = {"format_version": FORMAT_VERSION} | content.to_dict()
         write_text(path, json.dumps(fields, ensure_ascii=False, indent=1) + "\n")
     elif suffix == ".xlsx":
-        write_workbook(path, {"sequence": sequence_rows(content.instance, content.sequence)})
+        header, *rows = sequence_rows(content.instance, content.sequence)
+        # Times and prices go back as numbers, wherever that changes no digit. Names stay text.
+        others = [key_of(name).removeprefix("sequenced ") not in (*ROLES["order"], *ROLES["model"]) for name in header]
+        typed = [
+            [float(c) if other and _PLAIN_NUMBER.fullmatch(str(c)) else c for c, other in zip(row, others)]
+            for row in rows
+        ]
+        write_workbook(path, {"sequence": [header, *typed]})
     else:
         rows = sequence_rows(content.instance, content.sequence)
         # Without the byte-order mark, Excel reads UTF-8 as a code page.

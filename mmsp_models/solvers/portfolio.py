@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ..bounds import placement
 from ..bounds.best import apply_all, attempt
+from ..bounds.tables import decomposable
 from ..errors import UnsupportedError
 from ..formulations.settings import model_size
 from ..heuristics.search import improve, improve_briefly
@@ -20,7 +21,7 @@ from .warm_start import prepare
 Step = Callable[[Run], object]
 
 _ENUMERATED_CELLS = 3e6
-_DP_MIXES = 1e13
+_HOPEFUL_MIXES, _DP_MIXES = 1e10, 1e13
 _CP_TERMS_A_SECOND = 10_000
 _SMALL_UNITS = 60
 
@@ -45,7 +46,9 @@ def auto(run: Run) -> None:
     dedicated, general = _dedicated(run), [_cp_sat] if _worth_cp_sat(run) else []
     lanes: list[list[Step]]
     if run.instance.n_units > _SMALL_UNITS:
-        lanes = [[_quick_bounds, *dedicated, *general, apply_all], [improve]]
+        # Among very many mixes a proof is unlikely, and the bounds give more for the time.
+        hopeful = dedicated and (_log_mixes(run) <= math.log(_HOPEFUL_MIXES) or not decomposable(run))
+        lanes = [[*([] if hopeful else [_quick_bounds]), *dedicated, *general, apply_all], [improve]]
     elif dedicated:
         lanes = [[*dedicated, apply_all], [_settle_value, *([] if placement.serves(run) else general)]]
     else:
@@ -87,8 +90,11 @@ def _dedicated(run: Run) -> list[Step]:
         return [METHODS["flow"].function]
     if _suits("branch-and-bound", run) and placement.serves(run):
         return [_placement]
-    mixes = sum(math.log(demand + 1) for demand in run.merge().problem.instance.demands)
-    return [prove_by_dp] if _suits("dp", run) and mixes <= math.log(_DP_MIXES) else []
+    return [prove_by_dp] if _suits("dp", run) and _log_mixes(run) <= math.log(_DP_MIXES) else []
+
+
+def _log_mixes(run: Run) -> float:
+    return sum(math.log(demand + 1) for demand in run.merge().problem.instance.demands)
 
 
 def _placement(run: Run) -> None:

@@ -95,7 +95,9 @@ class Reading:
         lines = [f"Read {file}: {instance._summary()}"]
         for what, parts in (("Stations", instance.stations), ("Options", instance.options)):
             lines += [f"{what}: {abridged([part.name for part in parts], 40)}"] * bool(parts)
-        for text in notes if quiet else lines + notes:
+        # In a table the stations are inferred, so they are always shown.
+        inferred = file.lower().endswith((".csv", ".tsv", ".xlsx"))
+        for text in notes if quiet and not inferred else lines + notes:
             (tell if quiet else say)(text)
         return instance
 

@@ -22,7 +22,7 @@ print("search on pb_200_01 to pb_300_10:", *(row["value"] for row in search), en
 infeasible = [folder / f"{name}.txt" for name, value in PUBLISHED.items() if value]
 ours, *plain = (run(infeasible, "violated-windows", method, 10) for method in ("bound", PLAIN_CP_SAT, PLAIN_HIGHS))
 table(
-    ["file", "published value", "`lower_bound`", "after", "plain CP-SAT's bound", "plain HiGHS's bound"],
+    ["file", "published value", "`lower_bound`", "run time", "plain CP-SAT's bound", "plain HiGHS's bound"],
     [
         [
             a["instance"],

@@ -26,7 +26,7 @@ for objective, methods in MEASURED_ON.items():
     optima = run(LINES[objective], objective, "auto", 60)
     assert all(row["status"] == "optimal" for row in optima)
     for name in methods.split():
-        found = run(LINES[objective], objective, name, 0.5 if name == "skip-tabu" else 10, threads=1, workers=2)
+        found = run(LINES[objective], objective, name, 2 if name == "skip-tabu" else 10, threads=1, workers=2)
         gap = sum(row["value"] for row in found) / sum(row["value"] for row in optima) - 1
         hits = sum(row["value"] == best["value"] for row, best in zip(found, optima))
         serves = known[name]["objectives"]

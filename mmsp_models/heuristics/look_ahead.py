@@ -88,7 +88,7 @@ def yano_rachamadugu(run: Run) -> None:
     lines = [_cycle_prices(*station) for station in zip(types.losses, types.gains, types.rooms)]
     width = max(map(len, lines))
     table = np.array([np.pad(line, ((0, width - len(line)), (0, 0))) for line in lines])
-    outlook = types.heavy, lambda units, heavy_left, _: _cheapest_cycles(units, heavy_left, table)
+    outlook = types.heavy, lambda units, heavy_left, _: _cheapest_cycles(units, heavy_left, table, types.rooms)
     run.offer(greedily(run, outlook=outlook), "yano-rachamadugu")
 
 
@@ -112,15 +112,15 @@ def _cycle_prices(loss: float, gain: float, room: int) -> Array:
 
 
 @jit
-def _cheapest_cycles(units: int, heavy_left: Array, lines: Array) -> Any:
+def _cheapest_cycles(units: int, heavy_left: Array, lines: Array, rooms: Array) -> Any:
+    """The last cycle need not bring the worker back, which saves the room."""
     prices = np.zeros((len(heavy_left), 2))
     for k in range(len(heavy_left)):
         for taken in range(2):
             options = min(max(heavy_left[k] - taken, 0), units)
             for row in range(lines.shape[1]):
-                prices[k, taken] = max(
-                    prices[k, taken], lines[k, row, 0] * options + lines[k, row, 1] * (units - options)
-                )
+                cycles = lines[k, row, 0] * options + lines[k, row, 1] * (units - options)
+                prices[k, taken] = max(prices[k, taken], cycles - rooms[k])
     return prices
 
 

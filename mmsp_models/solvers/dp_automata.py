@@ -28,16 +28,17 @@ def solve_automata(run: Run, simulator: Decomposable) -> None:
     tables = Tables.of(simulator, run)
     strides, contexts = demand_strides(tables.demands), Contexts(run, tables)
     label_bytes = 34 + 2 * len(tables.automata)
-    # Half the memory is for labels: the links of every layer, the last layer, and the next one before it is cut.
-    widest = run.memory // 2 // (6 * tables.units + 9 * label_bytes)
+    # A third of the memory is for labels: the links of every layer, the last layer, and the next one before it is cut.
+    widest = run.memory // 3 // (6 * tables.units + 9 * label_bytes)
     width = _FIRST_WIDTH
     while not run.clock.expired():
         width = max(1, min(width, widest))
         # Under the skip policy, contexts bound far less for the same work.
         contexts.grow(run, width * _NODES_A_LABEL if contexts.keeps_order else width**0.8)
-        alone = costs_to_go(tables, min(width * _CELLS_A_LABEL, run.memory // 8), run)
+        alone = costs_to_go(tables, min(width * _CELLS_A_LABEL, run.memory // 16), run)
         report_ticks(run, sum(alone.from_start(tables)), "alone")
         _Pass(run, tables, strides, contexts, alone, width).search()
+        del alone
         if width >= widest:
             run.board.message = "dp reached its memory limit"
             return

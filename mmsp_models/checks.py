@@ -70,6 +70,8 @@ def flag(value: Any, what: str) -> bool:
 
 def text(value: Any, what: str, *, empty: bool = False) -> str:
     """A name. Whole numbers are taken as their digits."""
+    if type(value) is str and value.isascii() and (empty or value.strip()):
+        return value
     if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < 10**40:
         return str(value)
     if not isinstance(value, str):

@@ -159,7 +159,7 @@ class Order:
             id=checks.text(self.id, "id"),
             model=checks.text(self.model, "model"),
             columns={
-                checks.text(name, "a column's name"): checks.text(value, f"column {checks.shown(name)}", empty=True)
+                checks.text(name, "a column's name"): checks.text(value, f"column {name}", empty=True)
                 for name, value in checks.mapping(self.columns, "columns").items()
             },
         )

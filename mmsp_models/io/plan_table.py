@@ -91,7 +91,7 @@ class _Reader:
     def __init__(self, table: Table, columns: Columns, numbers: Numbers, padding: Callable[[int, int], int]) -> None:
         self._table, self._columns, self._numbers, self._padding = table, columns, numbers, padding
         self._widths: dict[int, int] = {}
-        self._parsed: dict[tuple[str, type, Any], Any] = {}
+        self._parsed: dict[tuple[Any, ...], Any] = {}
 
     def entry(self, row: Row) -> Entry:
         roles, numbers = self._columns.roles, self._numbers
@@ -183,7 +183,7 @@ class _Reader:
 
     def _cell(self, row: Row, place: int, parse: Callable[..., Any], *details: Any) -> Any:
         cell = row[1][place]
-        key = parse.__name__ + str(details[1:]), type(cell), cell
+        key = parse.__name__, details, type(cell), cell
         if key not in self._parsed:  # an order list repeats the same few values
             with located(self._table.place(row[0], place) if place < len(self._table.headers) else f"row {row[0]}"):
                 self._parsed[key] = parse(cell, *details)

@@ -38,7 +38,7 @@ def bench(
     grace: float = 10,
     progress: Callable[[int, int], object] | None = None,
 ) -> Experiment:
-    """Run every method on every instance with every seed, each run in a process of its own.
+    """Run every method on every instance with every seed, in helper processes.
 
     Parameters
     ----------

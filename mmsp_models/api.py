@@ -22,7 +22,7 @@ from .running import Clock, Run
 from .running.registry import METHODS, Method
 from .running.supervisor import supervise
 from .scaling import Array, plain_number
-from .sequences import check_demand, encode, names_of
+from .sequences import check_demand, encode, in_batches, names_of
 from .simulators import Scorer
 from .solvers.conflicts import conflict_message, hard_rule_names, settle_rules
 from .solvers.milp import pyomo_method
@@ -160,7 +160,7 @@ def evaluate_many(instance: Instance, sequences: Any, objective: Objective | str
         matrix = sequences
         if matrix.size and not 0 <= matrix.min() <= matrix.max() < len(instance.models):
             raise InputError(f"model indices must be from 0 to {len(instance.models) - 1}")
-        expected = np.repeat(np.arange(len(instance.models)), instance.demands)
+        expected = in_batches(instance.demands)
         wrong = (
             range(len(matrix))
             if matrix.shape[1] != len(expected)

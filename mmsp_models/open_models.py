@@ -1,7 +1,8 @@
 """The Pyomo, CP-SAT and PuLP models, for users to extend, solve or export."""
 
-from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,9 @@ from .solvers.cp_sat import read_sequence, run_solver
 from .solvers.milp import assignment_columns, sequence_in
 from .solvers.milp_backends import Task, by_cbc, by_highs, known_to_pyomo, pyomo_backend, run_cbc
 
+# The status, the sequence and the model's objective value.
+_Found = tuple[Status, Array | None, float | None]
+
 
 @dataclass(frozen=True, kw_only=True)
 class ModelResult:
@@ -34,7 +38,7 @@ class ModelResult:
     model_value: float | None
 
 
-class _OpenModel(ABC):
+class _OpenModel:
     model: Any
 
     def __init__(self, instance: Instance, objective: Objective | str | None) -> None:
@@ -44,20 +48,19 @@ class _OpenModel(ABC):
                 "one model has one objective: build it for a weighted sum, or for each level in turn"
             )
 
-    def _solve(self, time_limit: float | None, seed: int, threads: int | None, *details: Any) -> ModelResult:
+    def _solve(
+        self, work: Callable[[Run], _Found], time_limit: float | None, seed: int, threads: int | None
+    ) -> ModelResult:
         instance, objective = self._problem.instance, self._problem.objective
         run, limit = begin_run(instance, objective, time_limit, seed, threads)
-        outcomes: list[tuple[Status, Array | None, float | None]] = [("unknown", None, None)]
-        supervise(lambda: outcomes.append(self._run(run, *details)), run, limit, None)
+        outcomes: list[_Found] = [("unknown", None, None)]
+        supervise(lambda: outcomes.append(work(run)), run, limit, None)
         status, found, model_value = outcomes[-1]
         if found is None:
             return ModelResult(status=status, sequence=[], value=None, model_value=None)
         sequence = list(names_of(instance, found))
         value = evaluate(instance, sequence, objective).value
         return ModelResult(status=status, sequence=sequence, value=value, model_value=model_value)
-
-    @abstractmethod
-    def _run(self, run: Run, *details: Any) -> tuple[Status, Array | None, float | None]: ...
 
     def _sequence_from(self, values: list[float | None]) -> list[str]:
         """From the values of `assign`, position by position."""
@@ -84,7 +87,7 @@ class PyomoModel(_OpenModel):
         backend = {"highs": by_highs, "cbc": by_cbc}.get(solver)
         if backend is None and not known_to_pyomo(solver):
             raise checks.unknown("solver", solver, ["highs", "cbc", "gurobi", "cplex", "scip", "glpk"])
-        return self._solve(time_limit, seed, None, backend or pyomo_backend(solver))
+        return self._solve(partial(self._run, backend or pyomo_backend(solver)), time_limit, seed, None)
 
     def sequence(self) -> list[str]:
         """The sequence in the model's variables, after you have solved it your own way."""
@@ -92,12 +95,12 @@ class PyomoModel(_OpenModel):
             [self.model.assign[m, t].value for t in self._milp.positions for m in self._milp.names]
         )
 
-    def _run(self, run: Run, *details: Any) -> tuple[Status, Array | None, float | None]:
+    def _run(self, backend: Callable[..., Any], run: Run) -> _Found:
         from .formulations.milp.highs import resolves
         from .formulations.milp.matrix import Matrix
 
         matrix = Matrix.of(self.model, run.clock.check)
-        outcome = details[0](run, self.model, matrix, Task())
+        outcome = backend(run, self.model, matrix, Task())
         trusted = resolves(matrix, self._milp.finest, run.scorer.steps[0])
         found = sequence_in(outcome.values, assignment_columns(self._milp, matrix), run.instance.demands)
         if found is None:
@@ -125,14 +128,14 @@ class PulpModel(_OpenModel):
 
     def solve(self, *, time_limit: float | None = 10) -> ModelResult:
         """Solve with CBC, and load the solution into the variables."""
-        return self._solve(time_limit, 0, None)
+        return self._solve(self._run, time_limit, 0, None)
 
     def sequence(self) -> list[str]:
         """The sequence in the variables, after you have solved the problem your own way."""
         assign = self.variables["assign"]
         return self._sequence_from([assign[m, t].varValue for t in self._milp.positions for m in self._milp.names])
 
-    def _run(self, run: Run, *details: Any) -> tuple[Status, Array | None, float | None]:
+    def _run(self, run: Run) -> _Found:
         from .formulations.milp.highs import resolves
 
         if self.model.sense < 0:
@@ -168,13 +171,13 @@ class CpSatModel(_OpenModel):
 
     def solve(self, *, time_limit: float | None = 10, seed: int = 0, threads: int | None = None) -> ModelResult:
         """`model_value` is the model's objective times `cost_step`."""
-        return self._solve(time_limit, seed, threads)
+        return self._solve(self._run, time_limit, seed, threads)
 
     def sequence(self, solver: Any) -> list[str]:
         """The sequence in the solution of a CpSolver that you have run yourself."""
         return self._sequence_from([solver.value(variable) for row in self._cp.rows.values() for variable in row])
 
-    def _run(self, run: Run, *details: Any) -> tuple[Status, Array | None, float | None]:
+    def _run(self, run: Run) -> _Found:
         solver, status = run_solver(run, self.model)
         if status not in ("OPTIMAL", "FEASIBLE"):
             return "infeasible" if status == "INFEASIBLE" else "unknown", None, None

@@ -56,7 +56,12 @@ def as_listed(instance: Instance) -> Array:
     """The units in the order of the file."""
     if instance.orders:
         return indices_of(instance, (order.model for order in instance.orders))
-    return np.repeat(np.arange(len(instance.models), dtype=np.int32), instance.demands)
+    return in_batches(instance.demands)
+
+
+def in_batches(demands: Any) -> Array:
+    """Every unit of the first model, then of the second, and so on."""
+    return np.repeat(np.arange(len(demands), dtype=np.int32), demands)
 
 
 def log_count(demands: Iterable[int]) -> float:

@@ -23,7 +23,7 @@ def apply_capacity(run: Run) -> None:
 
 
 def floor(simulator: Simulator) -> Fraction:
-    return (sum(floors(simulator)) + getattr(simulator, "constant", 0)) * simulator.tick
+    return (sum(floors(simulator)) + simulator.constant) * simulator.tick
 
 
 @singledispatch

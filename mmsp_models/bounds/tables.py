@@ -104,7 +104,7 @@ def decomposable(run: Run) -> Decomposable | None:
 def report_ticks(run: Run, ticks: int, source: str) -> None:
     """Raise the bound, given one on the sum of the automata."""
     simulator, weight = run.merge().scorer.levels[0][0]
-    run.raise_bound((ticks + getattr(simulator, "constant", 0)) * simulator.tick * weight, source)
+    run.raise_bound((ticks + simulator.constant) * simulator.tick * weight, source)
 
 
 def _reachable(automaton: Automaton, units: int, room: int) -> Array:

@@ -73,8 +73,9 @@ def bench(
     from rich.progress import MofNCompleteColumn, Progress
 
     from ..experiments.summary import FAILED
+    from ..io.files import FIGURE_SUFFIXES
 
-    check_outputs(files, [(output, [".csv"]), (plot, (".png", ".svg", ".pdf"))])
+    check_outputs(files, [(output, [".csv"]), (plot, FIGURE_SUFFIXES)])
     instances = [reading.read(file, quiet=True) for file in files]
     methods = {text: load_function(text) if ":" in text else text for text in method or ["auto"]}
     columns = *Progress.get_default_columns(), MofNCompleteColumn()

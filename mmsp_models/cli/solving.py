@@ -177,7 +177,9 @@ def frontier(
     as_json: AsJson = False,
 ) -> None:
     """Find the trade-off between two or three objectives."""
-    check_outputs([file], [(plot, (".png", ".svg", ".pdf"))])
+    from ..io.files import FIGURE_SUFFIXES
+
+    check_outputs([file], [(plot, FIGURE_SUFFIXES)])
     instance = _checked(reading, file, list(objective), as_json)
     with working():
         found = mmsp.frontier(instance, objective, time_limit=time_limit, seed=seed, threads=threads)

@@ -7,7 +7,7 @@ import numpy as np
 from ..instance import Instance
 from ..running import Run
 from ..scaling import Array
-from ..sequences import as_listed, indices_of
+from ..sequences import as_listed, in_batches, indices_of
 from ..simulators.changeovers import ChangeoverSimulator, numbered
 
 
@@ -27,7 +27,7 @@ def offer_starts(run: Run) -> None:
 def evenly_spread(instance: Instance) -> Array:
     """Each unit by its ideal position: the k-th of d is due at (k - 1/2) / d of the day."""
     demands = np.array(instance.demands)
-    units = np.repeat(np.arange(len(demands), dtype=np.int32), demands)
+    units = in_batches(demands)
     ranks = np.arange(len(units)) - np.repeat(np.cumsum(demands) - demands, demands)
     return units[np.argsort((2 * ranks + 1) / demands[units], kind="stable")]
 

@@ -14,6 +14,8 @@ from ..errors import InputError, located
 
 PathLike = str | os.PathLike[str]
 Note = Callable[[str], object]
+# Kept here so that a path can be checked without loading Matplotlib.
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

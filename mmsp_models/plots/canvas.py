@@ -8,10 +8,9 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..io.files import PathLike, check_writable, replacing
+from ..io.files import FIGURE_SUFFIXES, PathLike, check_writable, replacing
 
 WORK, ALARM, QUIET, PALE = "#1f5fa8", "#d1352b", "#8a8f98", "#e9edf2"
-SUFFIXES = (".png", ".svg", ".pdf")
 
 
 class Picture(Figure):
@@ -30,7 +29,7 @@ def new_figure(height: float, rows: int = 1, **options: Any) -> tuple[Picture, A
 
 
 def save(figure: Figure, path: PathLike) -> None:
-    with replacing(check_writable(path, SUFFIXES)) as scratch:
+    with replacing(check_writable(path, FIGURE_SUFFIXES)) as scratch:
         _render(figure, scratch, scratch.suffix[1:].lower())
 
 

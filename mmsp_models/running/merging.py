@@ -6,7 +6,7 @@ import numpy as np
 
 from ..problem import Problem
 from ..scaling import Array
-from ..sequences import indices_of
+from ..sequences import in_batches, indices_of
 from ..simulators import Scorer
 
 
@@ -27,7 +27,7 @@ class Merged:
         previous = leaders[indices_of(instance, instance.previous)]
         kept = np.union1d(np.flatnonzero(demands), previous)
         self._group = np.searchsorted(kept, leaders).astype(np.int32)
-        units = np.repeat(np.arange(len(leaders), dtype=np.int32), instance.demands)
+        units = in_batches(instance.demands)
         self._units_by_group = units[np.argsort(self._group[units], kind="stable")]
         self.scorer = scorer
         if len(kept) < len(leaders):

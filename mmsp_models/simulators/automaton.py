@@ -35,8 +35,6 @@ class Automaton:
 class Decomposable(Simulator):
     """A simulator whose cost is `constant` plus the costs of its automata."""
 
-    constant = 0
-
     @abstractmethod
     def part_count(self) -> int: ...
 

@@ -17,6 +17,7 @@ class Simulator(ABC):
     """Evaluates one objective on one instance, exactly. Costs are whole multiples of `tick`."""
 
     tick = Fraction(1)
+    constant = 0  # ticks that every sequence costs, and that the bounds on its parts leave out
     instance: Instance
 
     @abstractmethod

@@ -7,6 +7,7 @@ from ..heuristics.starts import offer_starts
 from ..objectives import ModelWorkloadVariation, UsageVariation
 from ..running import Run
 from ..running.registry import method
+from ..sequences import in_batches
 from ..simulators.variation import VariationSimulator
 
 _MOST_UNITS = 5000
@@ -23,7 +24,7 @@ def assignment(run: Run) -> None:
     if units > _MOST_UNITS:
         raise UnsupportedError(f"it takes at most {_MOST_UNITS:,} units")
     offer_starts(run)
-    models = np.repeat(np.arange(len(demands)), demands)
+    models = in_batches(demands)
     ranks = np.arange(units) - np.repeat(np.cumsum(demands) - demands, demands)
     t = np.arange(units)
     costs = (units - t) * (units * (2 * ranks[:, None] + 1) - demands[models, None] * (units + t + 1))

@@ -12,7 +12,7 @@ from ..native.compiling import lean
 from ..running import Run
 from ..running.registry import method
 from ..scaling import Array
-from ..sequences import indices_of, log_count
+from ..sequences import in_batches, indices_of, log_count
 
 _MOST_SEQUENCES = 1e10
 
@@ -26,7 +26,7 @@ def log_work(instance: Instance) -> float:
 def all_sequences(run: Run) -> Iterator[Array]:
     """In batches, each sequence beginning with the frozen prefix."""
     instance = run.instance
-    rest = np.repeat(np.arange(len(instance.models), dtype=np.int32), _free_demands(instance))
+    rest = in_batches(_free_demands(instance))
     sequence = np.concatenate([indices_of(instance, instance.frozen), rest])
     rows = max(1, 2_000_000 // len(sequence) // max(4, len(instance.stations), len(instance.models)))
     while True:

@@ -12,7 +12,7 @@ from ..formulations.settings import model_size
 from ..running import Run
 from ..running.clock import OutOfTime
 from ..simulators.automata import Worker
-from . import placement
+from . import cutoffs
 from .alone import with_floors_alone
 from .capacity import apply_capacity
 from .goals import Goal
@@ -55,14 +55,12 @@ def apply_contexts(run: Run) -> None:
 
 
 def apply_placement(run: Run) -> None:
-    """Each search proves a higher cut-off than the last."""
-    while not placement.search_below(run, _PLACEMENT_STRIDE):
-        pass
+    cutoffs.search_in_strides(run, _PLACEMENT_STRIDE)
 
 
 def apply_all(run: Run, levels: int | None = None, closer: Callable[[Goal], Close] | None = None) -> None:
     """Every bound that serves the objective, or its first so many levels; the cheap ones first."""
-    if placement.serves(run):
+    if cutoffs.serves(run):
         attempt(_lp_if_small, run.share(_LP_SHARE))
         apply_placement(run)
     else:

@@ -3,26 +3,19 @@
 More work never shortens the stoppage. So a partial placement is bounded by simulating it with, in each free position,
 the least time at each station of any model that may still go there. One vector pass tries a model in every free
 position at once, and rules out those that reach the cut-off; the model with the least to choose from is placed next.
-
-The cut-off only falls during a search, so what is ruled out stays so.
 """
 
-import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import IntArray
-from ..core.errors import UnsupportedError, narrowed
+from ..core.arrays import IntArray, SequenceArray
 from ..native.compiling import inline, jit, lean
 from ..native.lanes import LANES, Vector, add, both, in_lanes, least, load, most, narrowest, spread, store, subtract
-from ..running import Run
 from ..simulators.stoppage import StoppageSimulator
 
-# These affect speed, not validity.
-MOST_UNITS = 64
-_MOST_PREVIOUS = 1000
-_EVENTS_A_CALL = 5_000_000
+_EVENTS_A_CALL = 5_000_000  # it affects speed, not validity
 
 _EXHAUSTED, _PAUSED, _FOUND = range(3)
 _MODEL, _POSITION, _STOP = range(3)  # the columns of a branch
@@ -50,50 +43,25 @@ class _Tree(NamedTuple):
     finish: IntArray  # (units x stations, lanes), in ticks after the unit would enter on a line that never stops
 
 
-def serves(run: Run) -> bool:
-    fits = run.instance.n_units <= MOST_UNITS and len(run.instance.previous) <= _MOST_PREVIOUS
-    return fits and run.problem.single is not None and isinstance(run.scorer.first_term.simulator, StoppageSimulator)
+class PlacementSearch:
+    """It serves any cut-off up to the one that it is made for."""
 
+    def __init__(self, simulator: StoppageSimulator, highest: int) -> None:
+        self._simulator, self._line = simulator, _line(simulator, cutoff=highest + simulator.inherited)
+        self._demands = np.array(simulator.instance.demands)
+        self._hardest = int(np.argmax(np.where(self._demands > 0, simulator.line.times.sum(axis=1), -1)))
 
-def require_served(run: Run) -> None:
-    if not serves(run):
-        raise UnsupportedError(f"the placement search is for line stoppage alone, with at most {MOST_UNITS} units")
+    def roots(self) -> range:
+        """The positions of the hardest model's first unit, which leave room for its others."""
+        return range(self._simulator.instance.n_units - self._demands[self._hardest] + 1)
 
-
-def search_below(run: Run, share: float) -> bool:
-    """Search all that lies below `share` of the way from the bound to the best value. True if that ends the search."""
-    require_served(run)
-    merged = run.merge()
-    term = merged.scorer.first_term
-    simulator = narrowed(term.simulator, StoppageSimulator)
-    low, high = int(run.board.bounds[0] / term.tick), simulator.cost(merged.shrink(run.incumbent))
-    asked = low + math.ceil(share * (high - low))
-    values = [asked]  # the cut-off is the least of these; threads only append
-    line = _line(simulator, cutoff=asked + simulator.inherited)
-    demands = np.array(simulator.instance.demands)
-    hardest = int(np.argmax(np.where(demands > 0, simulator.line.times.sum(axis=1), -1)))
-    nodes = max(1, _EVENTS_A_CALL // len(line.events) // len(demands))
-
-    def cutoff() -> int:
-        best = run.board.value()
-        return min(values) if best is None else min(*values, int(best / term.tick))
-
-    def explore(position: int) -> None:
-        tree = _new_tree(line, simulator, hardest, position)
-        outcome = _PAUSED
+    def explore(self, root: int, cutoff: Callable[[], int]) -> Iterator[SequenceArray | None]:
+        """Each sequence that it finds below the cut-off, and None at every pause."""
+        line, tree = self._line, _new_tree(self._line, self._simulator, self._hardest, root)
+        nodes, outcome = max(1, _EVENTS_A_CALL // len(line.events) // len(self._demands)), _PAUSED
         while outcome != _EXHAUSTED:
-            run.clock.check()
-            outcome = _descend(line, tree, cutoff() + simulator.inherited, nodes)
-            if outcome == _FOUND:
-                found = tree.placed[line.previous :].astype(np.int32)
-                values.append(simulator.cost(found))
-                run.offer(merged.expand(found), "branch-and-bound")
-
-    # The hardest model's first unit leaves room for its others.
-    run.for_each(explore, range(run.instance.n_units - demands[hardest] + 1))
-    # Every tree is exhausted, or OutOfTime would have been raised. So nothing lies below the cut-off.
-    run.raise_bound(cutoff() * term.tick, "branch-and-bound")
-    return cutoff() < asked or asked == high
+            outcome = _descend(line, tree, cutoff() + self._simulator.inherited, nodes)
+            yield tree.placed[line.previous :].astype(np.int32) if outcome == _FOUND else None
 
 
 def _line(simulator: StoppageSimulator, cutoff: int) -> _Line:

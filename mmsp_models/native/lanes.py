@@ -128,15 +128,61 @@ def _lanewise(build: Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value]) -> 
     return operation
 
 
+def _unary(build: Callable[[ir.IRBuilder, ir.Value], ir.Value]) -> Callable[[Vector], Vector]:
+    @intrinsic
+    def operation(_: object, vector: _VectorType) -> Lowering:
+        def generate(
+            context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
+        ) -> ir.Value:
+            return build(builder, *args)
+
+        return vector(vector), generate
+
+    return operation
+
+
+def _shift(builder: ir.IRBuilder, lanes: ir.Value, by: int) -> ir.Value:
+    """Towards the higher lanes. Those that are left empty take a 0, from the second operand."""
+    sources = [lane - by if 0 <= lane - by < LANES else LANES for lane in range(LANES)]
+    return builder.shuffle_vector(lanes, ir.Constant(lanes.type, None), ir.Constant(_llvm_vector(32), sources))
+
+
+def _running_most(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
+    for power in range(LANES.bit_length() - 1):
+        lanes = _call_llvm(builder, "smax", lanes.type, lanes, _shift(builder, lanes, 2**power))
+    return lanes
+
+
 @intrinsic
-def _count_bits(_: object, vector: _VectorType) -> Lowering:
+def _permuted(_: object, values: _VectorType, sources: _VectorType) -> Lowering:
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
     ) -> ir.Value:
-        (lanes,) = args
-        return _call_llvm(builder, "ctpop", lanes.type, lanes)
+        lanes, named = args
+        _, _, features = context.codegen().magic_tuple()
+        # LLVM has no portable form of this, and does not find the one instruction that does it.
+        if values.element == sources.element == types.int16 and "+avx512bw" in features.split(","):
+            kind = ir.FunctionType(lanes.type, [lanes.type, named.type])
+            function = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.permvar.hi.512")
+            return builder.call(function, args)
+        result = ir.Constant(lanes.type, ir.Undefined)
+        for lane in map(ir.IntType(32), range(LANES)):
+            value = builder.extract_element(lanes, builder.extract_element(named, lane))
+            result = builder.insert_element(result, value, lane)
+        return result
 
-    return vector(vector), generate
+    return values(values, sources), generate
+
+
+@intrinsic
+def _last_lane(_: object, vector: _VectorType) -> Lowering:
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]
+    ) -> ir.Value:
+        lane = builder.extract_element(args[0], ir.IntType(32)(LANES - 1))
+        return context.cast(builder, lane, vector.element, types.int64)
+
+    return types.int64(vector), generate
 
 
 @intrinsic
@@ -193,9 +239,18 @@ add_capped = _lanewise(lambda builder, a, b: _call_llvm(builder, "sadd.sat", a.t
 not_above = _lanewise(lambda builder, a, b: builder.sext(builder.icmp_signed("<=", a, b), a.type))
 # max(0, a - b), for lanes that are not negative.
 excess = _lanewise(lambda builder, a, b: _call_llvm(builder, "usub.sat", a.type, a, b))
-count_bits: Callable[[Vector], Vector] = _count_bits
+count_bits = _unary(lambda builder, a: _call_llvm(builder, "ctpop", a.type, a))
+
+# Each lane takes its neighbour's value, and the one with no such neighbour takes 0.
+from_lane_below = _unary(lambda builder, a: _shift(builder, a, 1))
+from_lane_above = _unary(lambda builder, a: _shift(builder, a, -1))
+# The largest of each lane and all below it, for lanes that are not negative.
+running_most = _unary(_running_most)
+# permuted(values, sources): each lane takes the value of the lane that it names.
+permuted: Callable[[Vector, Vector], Vector] = _permuted
 
 same: Callable[[Vector, Vector], bool] = _same
+last_lane: Callable[[Vector], int] = _last_lane
 # The sum of lanes that are not negative, widened so that it cannot wrap.
 total: Callable[[Vector], int] = _total
 # dot(vector, weights, offset): the lanes times 32 weights of a wider integer type, summed in that type.

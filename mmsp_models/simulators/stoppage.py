@@ -12,6 +12,7 @@ from ..native.compiling import jit
 from .base import Simulator, simulator_for
 from .incremental.kernel import Kernel
 from .incremental.stoppage import stoppage_kernel
+from .incremental.stoppage_in_lanes import lane_kernel
 
 _START, _FINISH, _STOP, _ENTRY = range(4)
 
@@ -104,7 +105,8 @@ class StoppageSimulator(Simulator):
         return self.line.times
 
     def kernels(self) -> list[Kernel]:
-        kernel = stoppage_kernel(self.line, self.borders, self.order, self.instance.n_units, len(self.previous))
+        day = self.line, self.borders, self.order, self.instance.n_units, len(self.previous)
+        kernel = lane_kernel(*day) or stoppage_kernel(*day)
         return [kernel] if kernel else super().kernels()
 
     def _rounds(self, units: int) -> IntArray:

@@ -15,6 +15,7 @@ from ..native.compiling import jit
 from .automata import Summand
 from .automata.windows import Window
 from .base import Simulator, simulator_for
+from .incremental.gaps import padded_kernels
 from .incremental.kernel import Kernel
 from .incremental.windows import Windows, window_kernels
 
@@ -95,7 +96,10 @@ class SpacingSimulator(Simulator):
         return self.rules.flags
 
     def kernels(self) -> list[Kernel]:
-        return window_kernels(self.rules.only(self.active), self.instance.n_units)
+        rules, units = self.rules.only(self.active), self.instance.n_units
+        if self.padded and rules.cap > 1:
+            return padded_kernels(rules, units, len(self.previous))
+        return window_kernels(rules, units)
 
     def summands(self) -> list[Summand]:
         counts_windows = self.rules.cap == 1

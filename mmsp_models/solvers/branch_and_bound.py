@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bounds import placement
+from ..bounds import cutoffs
 from ..core.arrays import IntArray, SequenceArray
 from ..core.limits import MODEL_CELLS, at_most
 from ..core.objectives import LineStoppage, OverloadSituations
@@ -51,11 +51,11 @@ class _Tree(NamedTuple):
 
 @method("branch-and-bound", "the skip-policy paper", OverloadSituations, LineStoppage, exact=True)
 def branch_and_bound(run: Run) -> None:
-    """Overload situations: position by position, with bound (13) and dominance. Line stoppage: hardest units first."""
+    """Overload situations: by position, with bound (13) and dominance. Line stoppage: by position or hardest first."""
     if isinstance(run.problem.first_term.objective, LineStoppage):
-        placement.require_served(run)
+        cutoffs.require_served(run)
         improve_briefly(run)
-        placement.search_below(run, share=1)
+        cutoffs.search_in_strides(run, share=1)
     else:
         _search_by_position(run)
 

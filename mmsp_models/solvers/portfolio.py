@@ -9,7 +9,7 @@ import functools
 import math
 from collections.abc import Callable
 
-from ..bounds import placement
+from ..bounds import cutoffs
 from ..bounds.best import apply_all, attempt
 from ..core.errors import UnsupportedError
 from ..core.objectives import WorkerPolicy
@@ -104,7 +104,7 @@ def _tracks(run: Run, dedicated: Track) -> tuple[Track, Track]:
         return [*first, _quick_bounds, *later, _all_bounds] if later else [*first, _all_bounds], [improve]
     if not dedicated:
         return [_quick_bounds, *general, _all_bounds], [_settle_value]
-    if placement.serves(run):
+    if cutoffs.serves(run):
         return [*dedicated, _all_bounds], [_settle_value]
     return [*dedicated, _all_bounds], [_settle_value, *general]
 
@@ -145,7 +145,7 @@ def _dedicated(run: Run) -> Track:
     """The exact method made for this objective, if there is one."""
     if _suits("flow", run):
         return [METHODS["flow"].function]
-    if _suits("branch-and-bound", run) and placement.serves(run):
+    if _suits("branch-and-bound", run) and cutoffs.serves(run):
         return [_placement]
     if _suits("dp", run) and _log_mixes(run) <= math.log(_DP_MIXES):
         return [prove_by_dp]
@@ -157,7 +157,7 @@ def _log_mixes(run: Run) -> float:
 
 
 def _placement(run: Run) -> None:
-    attempt(functools.partial(placement.search_below, share=1), run.share(_PLACEMENT_SHARE))
+    attempt(functools.partial(cutoffs.search_in_strides, share=1), run.share(_PLACEMENT_SHARE))
 
 
 def _worth_cp_sat(run: Run) -> bool:
@@ -171,7 +171,7 @@ def _cp_sat(run: Run) -> None:
 
 
 def _settle_value(run: Run) -> None:
-    share = _SETTLING_SHARE_FOR_PLACEMENT if placement.serves(run) else _SETTLING_SHARE
+    share = _SETTLING_SHARE_FOR_PLACEMENT if cutoffs.serves(run) else _SETTLING_SHARE
     improve(run.share(share), patience=_SETTLING_PATIENCE)
 
 

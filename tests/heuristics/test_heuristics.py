@@ -22,7 +22,7 @@ import mmsp_models as mmsp
 from mmsp_models.core.objectives import BrokenRules
 from mmsp_models.core.sequences import encode
 from mmsp_models.heuristics.improve.genetic import _decode
-from mmsp_models.heuristics.improve.moves import CHANGED, SIDEWAYS, TALLY_COLUMNS, anneal, move_table
+from mmsp_models.heuristics.improve.moves import CHANGED, SIDEWAYS, TALLY_COLUMNS, Hints, anneal, move_table
 from mmsp_models.heuristics.improve.walk import Walk
 from mmsp_models.simulators import Simulator, simulator_for
 from mmsp_models.simulators.scoring import SimulatedTerm
@@ -45,7 +45,7 @@ def assert_increments_add_up(line, simulator):
         return
     walk = Walk(line, [SimulatedTerm(simulator, Fraction(1))], seeds=[0])
     walk.load(encode(line, shuffled(line, 0)))
-    moves = move_table(has_kin=True, has_runs=True)
+    moves = move_table(has_kin=True, has_runs=True, has_spots=True)
     classes = np.arange(len(line.models), dtype=np.int32) % 2
     chances = np.linspace(0, 1, len(moves) + 1)[1:]
     tally = np.zeros((len(moves), TALLY_COLUMNS))
@@ -57,8 +57,7 @@ def assert_increments_add_up(line, simulator):
             target=-1.0,
             moves=moves,
             chances=chances,
-            kin=classes,
-            runs=classes,
+            hints=Hints(kin=classes, runs=classes, spots=np.array(walk.free)),
             tally=tally,
             uphill=np.zeros(1),
         )
@@ -102,12 +101,23 @@ def test_incremental_evaluation_of_forbidden_setups(cyclic):
         assert_increments_add_up(line, simulator_for(BrokenRules(hard=True, cyclic=cyclic), line))
 
 
-def test_incremental_stoppage_on_stations_several_cycles_long():
+@pytest.mark.parametrize(
+    "lengths",
+    [[35, 3, 20, 4], [10, 20, 15, 15], [13, 19, 10, 18], [12] * 31, [12] * 32],
+    ids=lambda each: str(each[:4]),
+)
+@pytest.mark.parametrize("scale", [1, 240], ids=["small", "filling the lanes"])
+def test_incremental_stoppage_in_lanes_and_beyond_them(lengths, scale):
     for seed in range(6):
-        times = np.random.default_rng(seed).integers(0, 25, (5, 4)).tolist()
+        times = (scale * np.random.default_rng(seed).integers(0, 25, (5, len(lengths)))).tolist()
         line = mmsp.Instance.from_arrays(
-            [5] * 5, times, cycle_time=10, station_lengths=[35, 3, 20, 4], walk_times=seed % 3
+            [3 + 2 * seed] * 5,
+            times,
+            cycle_time=10 * scale,
+            station_lengths=[scale * length for length in lengths],
+            walk_times=seed % 3 * scale,
         )
+        line = dataclasses.replace(line, previous=line.model_names[: seed % 4])
         assert_increments_add_up(line, simulator_for(mmsp.LineStoppage(), line))
 
 

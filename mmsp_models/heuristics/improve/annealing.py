@@ -6,21 +6,30 @@ achieved. Compiled code is left every few milliseconds, to look at the clock.
 
 import math
 import time
-from collections.abc import Callable
 
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...running import Clock
-from .moves import BURST, CHANGED, DISTANCE, KIND, ROOM_LEFT, SIDEWAYS, SWAP, TALLY_COLUMNS, TRIED, anneal, move_table
+from .moves import (
+    BURST,
+    CHANGED,
+    DISTANCE,
+    KIND,
+    ROOM_LEFT,
+    SIDEWAYS,
+    SWAP,
+    TALLY_COLUMNS,
+    TRIED,
+    Hints,
+    anneal,
+    move_table,
+)
 from .walk import Walk
 
 # Every number here affects how well the search does, and none its validity.
 _CALL_SECONDS = 0.01
 _CALL_GROWTH = 4  # at most, from one call to the next
-_REPORT_SECONDS = 0.25
-_EPOCHS = 100  # temperatures in a cooling
-_SHORTEST_EPOCH, _LONGEST_EPOCH = 2000, 200_000  # moves
 
 _SAMPLE = 4000
 # Cooling starts where a small step uphill (this quantile of them, at a local optimum) is taken once in 250 tries,
@@ -39,16 +48,16 @@ _FASTEST_RISE = 1.5
 
 
 class Chain:
-    """With `repeatable`, nothing that it decides depends on the clock. See `anneal` for `kin` and `runs`."""
+    """With `repeatable`, nothing that it decides depends on the clock. See `Hints` for `kin` and `runs`."""
 
     def __init__(
         self, walk: Walk, clock: Clock, target: float, kin: IntArray | None, runs: IntArray | None, repeatable: bool
     ) -> None:
         self.walk, self.repeatable = walk, repeatable
-        self._clock, self._target = clock, target
-        self._moves = move_table(has_kin=kin is not None, has_runs=runs is not None)
-        self._kin = np.zeros(0, np.int32) if kin is None else kin
-        self._runs = np.zeros(0, np.int32) if runs is None else runs
+        self.clock, self.target = clock, target
+        self._moves = move_table(has_kin=kin is not None, has_runs=runs is not None, has_spots=walk.has_spots)
+        nothing = np.zeros(0, np.int32)
+        self._hints = Hints(nothing if kin is None else kin, nothing if runs is None else runs, walk.spots())
         self._tally = np.zeros((len(self._moves), TALLY_COLUMNS))
         stretches = np.minimum(self._moves[:, DISTANCE], walk.units)
         units_moved = np.where(self._moves[:, KIND] == SWAP, 0, stretches)
@@ -59,7 +68,7 @@ class Chain:
 
     @property
     def finished(self) -> bool:
-        return self.walk.best_value <= self._target or self._clock.expired()
+        return self.walk.best_value <= self.target or self.clock.expired()
 
     def temperatures(self, moves: int) -> tuple[float, float]:
         """Descend for some moves, then see how steep the way out is. Returns the first and the last temperature."""
@@ -75,28 +84,17 @@ class Chain:
         first *= float(np.clip(_SKEW_SHARE * skew / first, 1, _MOST_EXTRA_HEAT))
         return first, max(first / _WIDEST_RATIO, _LAST_SHARE * changes.min())
 
-    def cool(self, first: float, last: float, moves: float, report: Callable[[], None]) -> None:
-        """Cool geometrically over so many moves, or over the time left if that is shorter."""
-        began, seconds = self._clock.elapsed(), self._clock.remaining()
-        tried_before, reported = self.tried, began
-        while not self.finished:
-            tried = self.tried - tried_before
-            done = tried / moves
-            if not self.repeatable:
-                done = max(done, (self._clock.elapsed() - began) / seconds)
-            if done >= 1:
-                break
-            temperature = first * (last / first) ** done
-            if self.repeatable:
-                epoch = min(max(moves // _EPOCHS, _SHORTEST_EPOCH), _LONGEST_EPOCH, moves - tried)
-            else:
-                epoch = min(max(moves / _EPOCHS, _SHORTEST_EPOCH), self._bursts_a_call * BURST)
-                self._time_sorts(int(epoch) // _EPOCH_PER_TIMING, temperature)
-            self._try(int(epoch), temperature, self._chances())
-            self._tally *= _TALLY_KEPT
-            if self._clock.elapsed() > reported + _REPORT_SECONDS:
-                report()
-                reported = self._clock.elapsed()
+    def moves_in(self, seconds: float) -> float:
+        return max(BURST, self._bursts_a_call * BURST * seconds / _CALL_SECONDS)
+
+    def advance(self, temperature: float, moves: float) -> None:
+        """One epoch of at most about so many moves."""
+        self._hints = self._hints._replace(spots=self.walk.spots())
+        if not self.repeatable:
+            moves = min(moves, self._bursts_a_call * BURST)
+            self._time_sorts(int(moves) // _EPOCH_PER_TIMING, temperature)
+        self._try(int(moves), temperature, self._chances())
+        self._tally *= _TALLY_KEPT
 
     def _chances(self) -> FloatArray:
         """(sorts,), cumulative. Each sort of move gets time in line with what it has lately achieved in a second."""
@@ -136,11 +134,10 @@ class Chain:
                 self.walk.address,
                 bursts,
                 temperature,
-                self._target,
+                self.target,
                 self._moves,
                 chances,
-                self._kin,
-                self._runs,
+                self._hints,
                 self._tally,
                 uphill,
             )

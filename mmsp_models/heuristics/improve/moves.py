@@ -10,13 +10,26 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...native.compiling import inline, lean
-from ...native.randomness import below, metropolis, uniform
+from ...native.randomness import below, uniform
 from ...simulators.incremental.kernel import Units
-from .walk_state import BEST, WalkState, drop, open_walk, set_exchange, set_reversal, take, tier_change
+from .walk_state import (
+    BEST,
+    FIRST_FREE,
+    STOP_FREE,
+    WalkState,
+    drop,
+    is_vetoed,
+    open_walk,
+    set_exchange,
+    set_reversal,
+    take,
+    tier_change,
+)
 
 SWAP, INSERT, REVERSE, EXCHANGE = range(4)
-# How the ends are chosen: freely; as units that the guards cannot tell apart; at the edges of runs.
-ANYWHERE, KIN, RUNS = range(3)
+# How the ends are chosen: freely; as units that the guards cannot tell apart; at the edges of runs; so that the second
+# goes on with the run beside the first; the first where the cost arises; both there.
+ANYWHERE, KIN, RUNS, MATCHING, COSTLY, BOTH_COSTLY = range(6)
 
 KIND, DISTANCE, BLOCK, ENDS = range(4)  # the columns of the move table, as in `_Sort`
 TRIED, CHANGED, SIDEWAYS, TALLY_COLUMNS = range(4)  # the columns of a tally; a sideways move is taken at no change
@@ -25,7 +38,15 @@ ROOM_LEFT = 0  # the slot of `uphill` that counts its free ones
 # These, and the numbers in the move table, affect only how well the search does.
 BURST = 16
 FAR = 4096
-_KIN_SCAN = 48
+_KIN_SCAN, _MATCHING_DRAWS = 48, 40
+
+
+class Hints(NamedTuple):
+    """What tells a promising move from others. Any of them may be empty."""
+
+    kin: IntArray  # (models,): equal for models that the guards cannot tell apart
+    runs: IntArray  # (models,): equal for models that make a run
+    spots: IntArray  # free positions, each listed about as often as it is costly
 
 
 class _Sort(NamedTuple):
@@ -35,7 +56,7 @@ class _Sort(NamedTuple):
     ends: int = ANYWHERE
 
 
-def move_table(has_kin: bool, has_runs: bool) -> IntArray:
+def move_table(has_kin: bool, has_runs: bool, has_spots: bool) -> IntArray:
     """(sorts, 4), a row for each `_Sort`."""
     sorts = [
         _Sort(SWAP, FAR),
@@ -52,7 +73,13 @@ def move_table(has_kin: bool, has_runs: bool) -> IntArray:
     if has_kin:
         sorts += [_Sort(kind, distance, ends=KIN) for kind in (SWAP, REVERSE) for distance in (FAR, 12)]
     if has_runs:
-        sorts += [_Sort(kind, FAR, ends=RUNS) for kind in (SWAP, INSERT, REVERSE, EXCHANGE)]
+        sorts += [
+            _Sort(kind, FAR, ends=ends) for kind in (SWAP, INSERT, REVERSE, EXCHANGE) for ends in (RUNS, MATCHING)
+        ]
+    if has_spots:
+        sorts += [_Sort(SWAP, FAR, ends=COSTLY), _Sort(SWAP, 6, ends=COSTLY), _Sort(INSERT, 12, ends=COSTLY)]
+        sorts += [_Sort(kind, FAR, ends=BOTH_COSTLY) for kind in (SWAP, INSERT, REVERSE)]
+        sorts += [_Sort(EXCHANGE, FAR, block, BOTH_COSTLY) for block in (5, FAR)]
     return np.array(sorts, dtype=np.int64)
 
 
@@ -64,11 +91,13 @@ def _run_edge(sequence: Units, kinds: IntArray, t: int, direction: int, limit: i
 
 
 @inline
-def _block_lengths(walk: WalkState, sort: _Sort, left: int, right: int, runs: IntArray) -> tuple[int, int]:
+def _block_lengths(
+    walk: WalkState, sort: _Sort, left: int, right: int, brings_right: bool, runs: IntArray
+) -> tuple[int, int]:
     """The lengths of the blocks at the head and the tail of the stretch from `left` to `right`."""
     length = right + 1 - left
     head = tail = 1
-    if sort.ends == RUNS and sort.kind != SWAP:
+    if (sort.ends == RUNS or sort.ends == MATCHING) and sort.kind != SWAP:
         head = _run_edge(walk.sequence, runs, left, 1, right - 1) + 1 - left
         tail = right + 1 - _run_edge(walk.sequence, runs, right, -1, left + head)
     elif sort.kind == EXCHANGE and sort.block == FAR:
@@ -77,17 +106,29 @@ def _block_lengths(walk: WalkState, sort: _Sort, left: int, right: int, runs: In
     elif sort.block > 1:
         head = tail = min(2 + below(walk.random, sort.block - 1), length // 2)
     if sort.kind == INSERT:  # one of the blocks changes places with all the rest
-        head = head if below(walk.random, 2) else length - tail
+        head = length - tail if brings_right else head
         tail = length - head
     return head, tail
 
 
 @inline
-def _propose(walk: WalkState, sort: _Sort, near_gap: int, kin: IntArray, runs: IntArray) -> bool:
+def _matching(walk: WalkState, a: int, runs: IntArray) -> int:
+    """A position whose unit, brought to `a`, would go on with the run on its other side; or else `a`."""
+    sequence, first, stop = walk.sequence, walk.free[FIRST_FREE], walk.free[STOP_FREE]
+    before, after = runs[sequence[max(0, a - 1)]], runs[sequence[min(walk.units - 1, a + 1)]]
+    for _ in range(_MATCHING_DRAWS):
+        b = first + below(walk.random, stop - first)
+        if runs[sequence[b]] == (before if b > a else after):
+            return b
+    return a
+
+
+@inline
+def _propose(walk: WalkState, sort: _Sort, near_gap: int, hints: Hints) -> bool:
     """Draw a move, and say whether there is one worth trying."""
-    sequence, first, last = walk.sequence, walk.first, walk.units - 1
-    free = last + 1 - first
-    a = first + below(walk.random, free)
+    sequence, first, last = walk.sequence, walk.free[FIRST_FREE], walk.free[STOP_FREE] - 1
+    free, (kin, runs, spots) = last + 1 - first, hints
+    a = spots[below(walk.random, len(spots))] if sort.ends >= COSTLY else first + below(walk.random, free)
     gap = near_gap if sort.distance < FAR else below(walk.random, min(sort.distance, free - 1))
     b = a + 1 + gap
     b -= free * (b > last)  # wrap round, without a branch that cannot be predicted
@@ -98,6 +139,10 @@ def _propose(walk: WalkState, sort: _Sort, near_gap: int, kin: IntArray, runs: I
             if b == last or (kin[sequence[b]] == kin[sequence[a]] and sequence[b] != sequence[a]):
                 break
             b += 1
+    elif sort.ends == MATCHING:
+        b = _matching(walk, a, runs)
+    elif sort.ends == BOTH_COSTLY:
+        b = spots[below(walk.random, len(spots))]
     left, right = min(a, b), max(a, b)
     if sort.ends == RUNS:
         left = _run_edge(sequence, runs, left, -1, first)
@@ -108,7 +153,8 @@ def _propose(walk: WalkState, sort: _Sort, near_gap: int, kin: IntArray, runs: I
     if sort.kind == REVERSE:
         set_reversal(walk, left, right)
     else:
-        head, tail = _block_lengths(walk, sort, left, right, runs)
+        brings_right = b > a if sort.ends == MATCHING else below(walk.random, 2) == 1
+        head, tail = _block_lengths(walk, sort, left, right, brings_right, runs)
         set_exchange(walk, left, head, right + 1 - tail, tail)
     return True
 
@@ -118,7 +164,7 @@ def _guard_change(walk: WalkState) -> float:
     """The change to the first guard that the proposed move changes at all."""
     change = 0.0
     for tier in range(walk.main):
-        change = tier_change(walk, tier)
+        change = tier_change(walk, tier, 0.0)
         if change != 0:
             break
     return change
@@ -132,14 +178,13 @@ def anneal(
     target: float,
     moves: IntArray,  # the move table
     chances: FloatArray,  # (sorts,), cumulative
-    kin: IntArray,  # (models,): equal for models that the guards cannot tell apart
-    runs: IntArray,  # (models,): equal for models that make a run
+    hints: Hints,
     tally: FloatArray,  # (sorts, TALLY_COLUMNS), added to
     uphill: FloatArray,  # (1 + room,), filled from its end with changes for the worse
 ) -> None:
     """Try moves at one temperature, in bursts of one sort so that the processor can predict the branches."""
     walk = open_walk(address)
-    veto = walk.main + 1
+    free = walk.free[STOP_FREE] - walk.free[FIRST_FREE]
     for _ in range(bursts):
         if walk.values[BEST] <= target:
             return
@@ -148,18 +193,20 @@ def anneal(
             row += 1
         sort = _Sort(moves[row, KIND], moves[row, DISTANCE], moves[row, BLOCK], moves[row, ENDS])
         tally[row, TRIED] += BURST
-        near_gap = below(walk.random, min(sort.distance, walk.units - walk.first - 1))  # the burst shares it, too
+        # The burst shares these, too. Taking all changes up to such a draw is the Metropolis rule.
+        near_gap = below(walk.random, min(sort.distance, free - 1))
+        threshold = -temperature * np.log(1 - uniform(walk.random))
         for _ in range(BURST):
-            if not _propose(walk, sort, near_gap, kin, runs):
+            if not _propose(walk, sort, near_gap, hints):
                 continue
             guard = _guard_change(walk)
             if guard <= 0:
-                change = tier_change(walk, walk.main)
-                if uphill[ROOM_LEFT] > 0 and change > 0:
+                is_sampled = uphill[ROOM_LEFT] > 0
+                change = tier_change(walk, walk.main, np.inf if guard < 0 or is_sampled else threshold)
+                if is_sampled and change > 0:
                     uphill[np.int64(uphill[ROOM_LEFT])] = change
                     uphill[ROOM_LEFT] -= 1
-                wanted = guard < 0 or metropolis(walk.random, change, temperature)
-                if wanted and tier_change(walk, veto) <= 0:
+                if (guard < 0 or change <= threshold) and not is_vetoed(walk):
                     take(address, change, improves_guard=guard < 0)
                     tally[row, CHANGED if change else SIDEWAYS] += 1
                     continue

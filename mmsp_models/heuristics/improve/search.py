@@ -6,29 +6,24 @@ Each stage starts from the best sequence so far. What earlier stages won is guar
 import contextlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
-from ...bounds.capacity import floor
-from ...core.arrays import IntArray, SequenceArray
 from ...core.errors import InputError, narrowed
 from ...core.objectives import BrokenRules, UtilityWork
-from ...core.rules import CountRule, FrozenStart, Placement, RunRule, keeping_only
+from ...core.rules import CountRule, FrozenStart, Placement, keeping_only
 from ...running import Run
 from ...running.clock import OutOfTime
-from ...running.merging import alike
 from ...running.registry import method, require
 from ...simulators import simulator_for
-from ...simulators.changeovers import ChangeoverSimulator, numbered
-from ...simulators.rules import RuleSimulator
 from ...simulators.scoring import SimulatedTerm
 from ...simulators.workers import WorkerSimulator
-from ..construct.starts import in_rhythm, offer_construction, offer_starts, with_frozen_prefix
-from .annealing import Chain
-from .walk import Tier, Walk
+from ..construct.starts import in_rhythm, offer_construction, offer_starts
+from .cooling import Plan
+from .stages import Stage, anneal_stage
+from .walk import Tier
 
 # Every number here affects how well the search does, and none its validity. Shares are of the time left.
 _PATIENCE = 300
@@ -41,25 +36,6 @@ _FEWEST_UNITS_FOR_SLOPE, _ROOMS_AN_OVERLOAD = 60, 5
 _RARE_OVERLOADS = 0.8  # for each unit
 _TRIAL_SWAPS = 8
 _DOMINANCE = 10  # a term goes first if one tick of it outweighs so many swaps' effect on all the lighter ones
-_DESCENT_SWEEPS, _DESCENT_MOVES = 200, 2000  # a sweep is as many moves as there are units
-_DESCENTS_A_BUDGET = 10  # the first descent takes a tenth of the moves at most
-_FIRST_ROUND_SWEEPS = 500.0
-_ROUND_GROWTH, _MENDING_GROWTH = 6, 1.5
-_MENDING_TEMPERATURES = 0.16, 0.08
-
-
-class _Stage(NamedTuple):
-    """The tiers of a walk. A stage is `mending` if its main tier is hard rules."""
-
-    main: Tier
-    guards: Sequence[Tier] = ()
-    veto: Tier = ()
-    mending: bool = False
-
-
-class _Outcome(NamedTuple):
-    value: float  # of the main tier, in the walk's steps
-    sequence: SequenceArray
 
 
 @method("search", general=True)
@@ -69,22 +45,29 @@ def search(run: Run) -> None:
     improve(run)
 
 
-def improve(run: Run, patience: float = _PATIENCE) -> None:
+def improve(run: Run, patience: float = _PATIENCE, spare_threads: Callable[[], int] = int) -> None:
     """It stops early once `patience` x units**3 moves have brought nothing better."""
     mend(run, patience)
     if not (run.board.feasible and _can_move(run)):
         return
     hard = _hard_tier(run)
     tiers = [tier for level in run.scorer.levels for tier in _split(run, level)]
-    iterations = None if run.iterations is None else -(-run.iterations // len(tiers))
-    for number, tier in enumerate(tiers):
-        share = 1 if number == len(tiers) - 1 else _STAGE_SHARE
-        own, stage = run.share(share, iterations=iterations), _Stage(tier, guards=tiers[:number], veto=hard)
-        if slope := _slope(own, tier):
-            _anneal(own.share(_BEFORE_SLOPE_SHARE), stage, patience)
-            if _overloads_are_rare(run, tier):
-                _anneal(own.share(_SLOPE_SHARE), stage._replace(main=[*tier, slope]), patience)
-        _anneal(own, stage, patience)
+    stages = [Stage(tier, tiers[:number], hard, spare_threads) for number, tier in enumerate(tiers)]
+    is_timed = run.iterations is None and run.clock.remaining() < math.inf and len(stages) > 1
+    _take_turns(run, stages, Plan(patience, hands_over=is_timed))
+    if is_timed:  # what the last stage could not use goes back to the others
+        _take_turns(run, stages, Plan(patience))
+
+
+def _take_turns(run: Run, stages: list[Stage], plan: Plan) -> None:
+    iterations = None if run.iterations is None else -(-run.iterations // len(stages))
+    for stage in stages:
+        own = run.share(1 if stage is stages[-1] else _STAGE_SHARE, iterations=iterations)
+        if slope := _slope(own, stage.main):
+            anneal_stage(own.share(_BEFORE_SLOPE_SHARE), stage, plan)
+            if _overloads_are_rare(run, stage.main):
+                anneal_stage(own.share(_SLOPE_SHARE), stage._replace(main=[*stage.main, slope]), plan)
+        anneal_stage(own, stage, plan)
 
 
 def mend(run: Run, patience: float = _PATIENCE) -> None:
@@ -163,7 +146,7 @@ def _typical_changes(run: Run, terms: Tier) -> list[float]:
 
 def _mend_hard_rules(run: Run, hard: Tier, patience: float) -> None:
     """An exact count in every window fixes a rhythm for the whole day. Among other rules, breaks in it never heal."""
-    instance = run.instance
+    instance, plan = run.instance, Plan(patience, mending=True)
     sliding = [rule for rule in CountRule.found_in(instance) if rule.hard and rule.window and rule.whole_day]
     rigid = [rule for rule in sliding if 0 < rule.low == rule.high]
     if rigid:
@@ -172,97 +155,7 @@ def _mend_hard_rules(run: Run, hard: Tier, patience: float) -> None:
         rhythm = [SimulatedTerm(simulator_for(BrokenRules(hard=True), relaxed), Fraction(1))]
         leading = rigid[0]
         start = in_rhythm(instance, leading.models, count=leading.low, window=narrowed(leading.window, int))
-        start = _anneal(run.share(_RHYTHM_SHARE), _Stage(rhythm, mending=True), patience, start)
-        _anneal(run.share(_IN_RHYTHM_SHARE), _Stage(hard, guards=[rhythm], mending=True), patience, start)
+        start = anneal_stage(run.share(_RHYTHM_SHARE), Stage(rhythm), plan, start)
+        anneal_stage(run.share(_IN_RHYTHM_SHARE), Stage(hard, guards=[rhythm]), plan, start)
     if not run.board.feasible:
-        _anneal(run, _Stage(hard, mending=True), patience)
-
-
-def _anneal(run: Run, stage: _Stage, patience: float, start: SequenceArray | None = None) -> SequenceArray:
-    """Run a chain on each thread, offer what they find, and return the best sequence for the main tier."""
-    start = with_frozen_prefix(run.instance, run.incumbent if start is None else start)
-    if run.clock.expired():
-        return start
-    kin, runs = _kin(stage), _run_kinds(stage)
-    least_possible = sum(term.weight * floor(term.simulator) for term in stage.main)
-    repeatable = run.iterations is not None
-    shared_clock = run.within().clock
-
-    def run_chain(number: int) -> _Outcome:
-        progress = 0 if repeatable else len(run.board.history)  # so that a later call takes another path
-        walk = Walk(run.instance, stage.main, (run.seed, number, progress), stage.guards, stage.veto)
-        walk.load(start)
-        target = least_possible / walk.step
-        chain = Chain(walk, shared_clock, float(target), kin=kin, runs=runs, repeatable=repeatable)
-        _cool_in_rounds(run, chain, patience, stage.mending)
-        best = walk.best()
-        # In a repeatable run, threads that stopped each other would make the answer depend on which was first.
-        if walk.best_value <= target and not repeatable:
-            shared_clock.cancel()
-        return _Outcome(walk.best_value, best)
-
-    outcomes = run.for_each(run_chain, range(run.threads))
-    for outcome in outcomes:
-        run.offer(outcome.sequence, "search")
-    return min(outcomes, key=lambda outcome: outcome.value).sequence
-
-
-def _kin(stage: _Stage) -> IntArray | None:
-    """(models,): equal for models that the guards, or failing those the veto, cannot tell apart."""
-    terms = list(itertools.chain.from_iterable(stage.guards)) or stage.veto
-    if not terms:
-        return None
-    return alike(np.hstack([term.simulator.features() for term in terms]))
-
-
-def _run_kinds(stage: _Stage) -> IntArray | None:
-    """(models,): the kinds of the first term that counts changes or sets a shortest run, to move runs whole."""
-    for tier in [*stage.guards, stage.main]:
-        for term in tier:
-            if isinstance(term.simulator, ChangeoverSimulator) and term.simulator.matrix is None:
-                return term.simulator.kinds
-    for term in [*stage.veto, *stage.main]:
-        rules = term.simulator.rules if isinstance(term.simulator, RuleSimulator) else []
-        # Moving single units breaks a shortest run at once.
-        if shortest := [rule for rule in rules if isinstance(rule, RunRule) and rule.low > 1]:
-            return numbered(shortest[0].values)
-    return None
-
-
-def _cool_in_rounds(run: Run, chain: Chain, patience: float, mending: bool) -> None:
-    """Ever longer coolings: an easy case ends soon, and the last one still gets most of the time.
-
-    `mending` hard rules should end as soon as it can, so it stays cold and never stretches a round over the time left.
-    """
-    walk, units = chain.walk, run.instance.n_units
-    budget = math.inf if run.iterations is None else run.iterations
-    longest_wait = patience * units**3
-    began = run.clock.elapsed()
-
-    def report() -> None:
-        if not chain.repeatable:
-            run.offer(walk.best(), "search")
-
-    def moves_left() -> float:
-        if chain.repeatable:
-            return budget - chain.tried
-        moves_a_second = chain.tried / max(run.clock.elapsed() - began, 1e-6)
-        return moves_a_second * run.clock.remaining()
-
-    descent = min(_DESCENT_SWEEPS * units + _DESCENT_MOVES, budget / _DESCENTS_A_BUDGET)
-    first, last = chain.temperatures(int(descent))
-    if mending:
-        first, last = _MENDING_TEMPERATURES
-    growth = _MENDING_GROWTH if mending else _ROUND_GROWTH
-    moves = _FIRST_ROUND_SWEEPS * units
-    best, improved_at = walk.best_value, 0
-    while not chain.finished and chain.tried < min(budget, improved_at + longest_wait):
-        left = moves_left()
-        no_room_for_next = moves * (growth + 1) > left
-        if no_room_for_next and left < longest_wait and not mending:
-            moves = budget - chain.tried  # all that is left; without a budget, the clock paces the cooling
-        chain.cool(first, last, min(moves, budget - chain.tried), report)
-        if walk.best_value < best:
-            best, improved_at = walk.best_value, chain.tried
-            report()
-        moves = min(moves * growth, longest_wait / 2)
+        anneal_stage(run, Stage(hard), plan)

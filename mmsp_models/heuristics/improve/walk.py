@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...core.arrays import SequenceArray
+from ...core.arrays import IntArray, SequenceArray
 from ...core.errors import SolverError, narrowed
 from ...core.instance import Instance
 from ...core.sequences import indices_of
@@ -19,11 +19,20 @@ from ...native.pointers import Struct, aligned
 from ...native.randomness import new_state
 from ...simulators.incremental.kernel import Kernel
 from ...simulators.scoring import SimulatedTerm
+from ...simulators.stoppage import StoppageSimulator
 from .walk_state import BEST, BEST_UNSAVED, CURRENT, DATA, FUNCTION, KEEPS_STATE, NEEDS_TRIAL, blank_state, reverse_all
 
 Tier = Sequence[SimulatedTerm]
 
+# These affect how well search does, not validity.
+_SPOTS, _BLUR, _SPOT_POWER = 1024, 5, 1
+_FEWEST_SPOTTED_UNITS, _MOST_SPOTTED_CELLS = 40, 100_000
+
 _ROUNDING = 1e-9  # of the largest value; values are whole and exact in a float until they are very large
+
+
+def value_of(tier: Tier, sequence: SequenceArray) -> Fraction:
+    return sum((term.weight * term.simulator.value(sequence) for term in tier), Fraction())
 
 
 def _step_of(tier: Tier) -> Fraction:
@@ -38,6 +47,10 @@ class Walk:
     ) -> None:
         self._main, self.units = main, instance.n_units
         self.step = _step_of(main)
+        self._spotted = [term.simulator for term in main if isinstance(term.simulator, StoppageSimulator)]
+        self.has_spots = bool(self._spotted) and _FEWEST_SPOTTED_UNITS <= self.units <= _MOST_SPOTTED_CELLS / len(
+            instance.stations
+        )
         self._kernels: list[Kernel] = []
         weights, tier_starts = [], [0]
         for tier in [*guards, main, veto]:
@@ -55,7 +68,7 @@ class Walk:
             tier_starts=np.array(tier_starts),
             random=aligned(new_state(*seeds), np.uint64),
             main=len(guards),
-            first=len(instance.frozen),
+            free=np.array([len(instance.frozen), self.units]),
         )
         for row, kernel in zip(state.kernels, self._kernels):
             row[FUNCTION], row[DATA] = kernel.function, kernel.data
@@ -80,6 +93,24 @@ class Walk:
     def best_value(self) -> float:
         return float(self._state.values[BEST])
 
+    @property
+    def free(self) -> range:
+        """The positions in which units may move."""
+        return range(*self._state.free)
+
+    @free.setter
+    def free(self, positions: range) -> None:
+        self._state.free[:] = positions.start, positions.stop
+
+    def spots(self) -> IntArray:
+        """Free positions, each about as often as the line stops near it. Of other objectives there are none."""
+        if not self.has_spots:
+            return np.zeros(0, np.int64)
+        costs = sum(simulator.trace(self.sequence).cost.sum(axis=1) for simulator in self._spotted)
+        blurred = np.convolve(np.maximum(0, costs), np.ones(_BLUR), "same")[self.free] ** _SPOT_POWER
+        shares = np.cumsum(blurred + 1e-9)
+        return self.free.start + np.searchsorted(shares, (np.arange(_SPOTS) + 0.5) * shares[-1] / _SPOTS)
+
     def load(self, sequence: SequenceArray) -> None:
         """Start again from here, and forget the best so far."""
         start = np.array(sequence)
@@ -99,4 +130,4 @@ class Walk:
         return best.copy()
 
     def _simulate(self, sequence: SequenceArray) -> float:
-        return float(sum(term.weight * term.simulator.value(sequence) for term in self._main) / self.step)
+        return float(value_of(self._main, sequence) / self.step)

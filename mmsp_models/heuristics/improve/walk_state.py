@@ -14,6 +14,7 @@ from ...native.compiling import inline, lean
 from ...native.pointers import Struct, aligned, as_pointer, call_kernel
 from ...simulators.incremental.kernel import Units
 from ...simulators.incremental.move import (
+    ANY_CHANGE,
     BACKWARD,
     FORWARD,
     MOVE_WORDS,
@@ -23,11 +24,13 @@ from ...simulators.incremental.move import (
     piece_count,
     set_piece,
     set_piece_count,
+    set_tolerated,
 )
 
 FUNCTION, DATA, NEEDS_TRIAL, KEEPS_STATE, _KERNEL_WORDS = range(5)  # the columns of `kernels`
 CURRENT, BEST = range(2)  # the slots of `values`
 _TRIAL_FILLED, BEST_UNSAVED = range(2)  # the slots of `flags`
+FIRST_FREE, STOP_FREE = range(2)  # the slots of `free`
 _ASK, _COMMIT = range(2)  # a kernel's `commit`
 
 
@@ -42,8 +45,8 @@ class WalkState(NamedTuple):
     values: FloatArray  # (2,), of the main tier, in steps
     flags: IntArray  # (2,)
     random: NDArray[np.uint64]  # (1,)
+    free: IntArray  # (2,): the range of positions in which units may move
     main: int  # the index of the main tier; the veto is the next, and the last
-    first: int  # the first position that is not frozen
     units: int
 
 
@@ -60,8 +63,8 @@ def blank_state(units: int, margin: int, kernels: int) -> WalkState:
         values=aligned([0, 0], np.float64),
         flags=aligned([0, 0], np.int64),
         random=aligned([0], np.uint64),
+        free=np.array([0, units]),
         main=0,
-        first=0,
         units=units,
     )
 
@@ -122,16 +125,40 @@ def _fill_trial(walk: WalkState) -> None:
 
 
 @inline
-def tier_change(walk: WalkState, tier: int) -> float:
-    """What the proposed move does to a tier. Follow it with `take` or `drop`."""
-    change = 0.0
-    for index in range(walk.tier_starts[tier], walk.tier_starts[tier + 1]):
-        at = index * _KERNEL_WORDS
-        if walk.kernels[at + NEEDS_TRIAL]:
-            _fill_trial(walk)
-        function, data = walk.kernels[at + FUNCTION], walk.kernels[at + DATA]
-        change += walk.weights[index] * call_kernel(function, data, _ASK, walk.sequence, walk.trial, walk.move)
+def _ask(walk: WalkState, index: int, tolerated: float) -> float:
+    at = index * _KERNEL_WORDS
+    if walk.kernels[at + NEEDS_TRIAL]:
+        _fill_trial(walk)
+    set_tolerated(walk.move, int(min(tolerated, ANY_CHANGE)))
+    function, data = walk.kernels[at + FUNCTION], walk.kernels[at + DATA]
+    return float(call_kernel(function, data, _ASK, walk.sequence, walk.trial, walk.move))
+
+
+@inline
+def tier_change(walk: WalkState, tier: int, tolerated: float) -> float:
+    """What the proposed move does to a tier. It is exact up to `tolerated`. Follow it with `take` or `drop`."""
+    change, last = 0.0, walk.tier_starts[tier + 1] - 1
+    for index in range(walk.tier_starts[tier], last + 1):
+        # Until the last kernel, a later one may make up for any change.
+        own = max(0.0, tolerated - change) / walk.weights[index] + 1 if index == last else np.inf
+        change += walk.weights[index] * _ask(walk, index, own)
     return change
+
+
+@inline
+def is_vetoed(walk: WalkState) -> bool:
+    """No rule of the veto is broken, so none can make up for another. The kernel that objects moves up the queue."""
+    first = walk.tier_starts[walk.main + 1]
+    for index in range(first, walk.tier_starts[walk.main + 2]):
+        if _ask(walk, index, 0.0) > 0:
+            if index > first:
+                for at in range(index * _KERNEL_WORDS, (index + 1) * _KERNEL_WORDS):
+                    walk.kernels[at], walk.kernels[at - _KERNEL_WORDS] = (
+                        walk.kernels[at - _KERNEL_WORDS],
+                        walk.kernels[at],
+                    )
+            return True
+    return False
 
 
 @inline
@@ -168,7 +195,7 @@ def take(address: int, change: float, improves_guard: bool) -> None:
 def swap_change(walk: WalkState, left: int, right: int) -> float:
     """Propose that two units change places, and give the change to the main tier."""
     set_exchange(walk, left, 1, right, 1)
-    return tier_change(walk, walk.main)
+    return tier_change(walk, walk.main, np.inf)
 
 
 @lean

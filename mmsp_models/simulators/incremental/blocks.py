@@ -1,4 +1,4 @@
-"""Counts that are tied to positions: in fixed blocks, and in the sliding windows of a range.
+"""Counts that are tied to positions: in stretches such as blocks, and in the sliding windows of a range.
 
 A piece that shifts changes what these hold all along its length, so every moved position is looked at.
 """
@@ -11,19 +11,32 @@ from ...core.arrays import IntArray
 from ...native.compiling import inline
 from ...native.pointers import Pointer
 from .kernel import Kernel, Units
-from .move import Move, is_moved, piece_at, piece_count
+from .move import Move, is_moved, piece_at, piece_count, span
 from .rules import outside
 
 
-class _Blocks(NamedTuple):
+class Stretches(NamedTuple):
+    """Limits on one sort of unit, in ranges of positions that rise and do not overlap."""
+
     flags: IntArray  # (models,), 0 or 1
-    lows: IntArray  # (blocks,)
-    counts: IntArray  # (blocks,): the state
-    high: int
-    size: int
-    first: int
-    stop: int
-    weight: int  # in ticks
+    firsts: IntArray  # (stretches,), like all that follow
+    stops: IntArray
+    lows: IntArray
+    highs: IntArray
+    weights: IntArray  # in ticks
+
+
+class _Counted(NamedTuple):
+    """`Stretches`, with one more that begins after the day."""
+
+    flags: IntArray
+    firsts: IntArray
+    stops: IntArray
+    lows: IntArray
+    highs: IntArray
+    weights: IntArray
+    upcoming: IntArray  # (units,): the first stretch that does not end before a position
+    counts: IntArray  # (stretches,): the state
 
 
 class _Windows(NamedTuple):
@@ -36,10 +49,13 @@ class _Windows(NamedTuple):
     weight: int  # in ticks
 
 
-def block_kernel(flags: IntArray, lows: IntArray, high: int, size: int, positions: range, weight: int) -> Kernel:
-    flags = np.ascontiguousarray(flags)
-    fields = _Blocks(flags, lows, np.zeros_like(lows), high, size, positions.start, positions.stop, weight)
-    return Kernel.of(_block_change, fields, needs_trial=True, keeps_state=True)
+def stretch_kernel(stretches: Stretches, units: int) -> Kernel:
+    flags, firsts, stops, lows, highs, weights = stretches
+    upcoming = np.searchsorted(stops, np.arange(units), side="right")
+    limits = (np.append(column, 0) for column in (lows, highs, weights))
+    firsts, stops = np.append(firsts, units), np.append(stops, units + 1)
+    fields = _Counted._make([np.ascontiguousarray(flags), firsts, stops, *limits, upcoming, np.zeros_like(firsts)])
+    return Kernel.of(_stretch_change, fields, needs_trial=True, keeps_state=True)
 
 
 def ranged_window_kernel(flags: IntArray, low: int, high: int, size: int, positions: range, weight: int) -> Kernel:
@@ -48,43 +64,47 @@ def ranged_window_kernel(flags: IntArray, low: int, high: int, size: int, positi
 
 
 @inline
-def _block_cost_change(rule: _Blocks, block: int, gained: int) -> int:
-    count, low = rule.counts[block], rule.lows[block]
-    return outside(count + gained, low, rule.high) - outside(count, low, rule.high)
+def _settle(rule: _Counted, stretch: int, gained: int, commit: int) -> int:
+    count, low, high = rule.counts[stretch], rule.lows[stretch], rule.highs[stretch]
+    if commit:
+        rule.counts[stretch] += gained
+    return rule.weights[stretch] * (outside(count + gained, low, high) - outside(count, low, high))
 
 
 @inline
-def _recount(rule: _Blocks, trial: Units, first: int, stop: int) -> None:
-    """Every block that holds one of these positions."""
-    for block in range((first - rule.first) // rule.size, (stop - 1 - rule.first) // rule.size + 1):
-        begin, count = rule.first + block * rule.size, 0
-        for t in range(begin, min(begin + rule.size, rule.stop)):
-            count += rule.flags[trial[t]]
-        rule.counts[block] = count
+def _count_afresh(rule: _Counted, trial: Units, stop: int) -> None:
+    stretch = 0
+    while rule.firsts[stretch] < stop:
+        rule.counts[stretch] = 0
+        for t in range(rule.firsts[stretch], rule.stops[stretch]):
+            rule.counts[stretch] += rule.flags[trial[t]]
+        stretch += 1
 
 
-def _block_change(data: Pointer[_Blocks], commit: int, sequence: Units, trial: Units, move: Move) -> float:
-    """The pieces come in the order of their new positions, so a block's gain is complete when a later one begins."""
+def _stretch_change(data: Pointer[_Counted], commit: int, sequence: Units, trial: Units, move: Move) -> float:
+    """The pieces come in the order of their new positions, so a stretch's gain is complete when a later one begins."""
     rule = data[0]
-    change = block = gained = 0
+    first, stop = span(move)
+    if commit and first == 0 and piece_at(move, 0).direction < 0:  # loading comes this way too
+        _count_afresh(rule, trial, stop)
+        return 0.0
+    stretch = rule.upcoming[first]
+    if rule.firsts[stretch] <= first and stop <= rule.stops[stretch]:  # it keeps all its units
+        return 0.0
+    change = gained = 0
     for index in range(piece_count(move) - 1):
         piece = piece_at(move, index)
-        t, stop = max(piece.new, rule.first), min(piece.new + piece.length, rule.stop)
-        if not is_moved(piece) or t >= stop:
+        if not is_moved(piece):
             continue
-        if commit:
-            _recount(rule, trial, t, stop)
-            continue
-        reached = (t - rule.first) // rule.size
-        while t < stop:
-            if reached != block:
-                change += _block_cost_change(rule, block, gained)
-                block, gained = reached, 0
-            block_stop = min(stop, rule.first + (block + 1) * rule.size)
-            for position in range(t, block_stop):
-                gained += rule.flags[trial[position]] - rule.flags[sequence[position]]
-            t, reached = block_stop, reached + 1
-    return float((change + _block_cost_change(rule, block, gained)) * rule.weight)
+        reached = rule.upcoming[piece.new]
+        while rule.firsts[reached] < piece.new + piece.length:
+            if reached != stretch:
+                change += _settle(rule, stretch, gained, commit)
+                stretch, gained = reached, 0
+            for t in range(max(piece.new, rule.firsts[stretch]), min(piece.new + piece.length, rule.stops[stretch])):
+                gained += rule.flags[trial[t]] - rule.flags[sequence[t]]
+            reached += 1
+    return float(change + _settle(rule, stretch, gained, commit))
 
 
 @inline

@@ -1,4 +1,4 @@
-"""The layout of a move: the number of pieces, then the four numbers of each piece.
+"""The layout of a move: the number of pieces, the change that can be tolerated, then the four numbers of each piece.
 
 Laid end to end, the pieces make up the new sequence from the first change on. The last one is the unchanged rest.
 """
@@ -10,12 +10,13 @@ from ...native.pointers import Pointer
 
 Move = Pointer[int]
 
-_COUNT, _PIECES = range(2)
+_COUNT, _TOLERATED, _PIECES = range(3)
 _NEW, _OLD, _LENGTH, _DIRECTION, _PIECE_WORDS = range(5)
 MOST_PIECES = 4  # two blocks, what lies between them, and the rest
 MOVE_WORDS = _PIECES + MOST_PIECES * _PIECE_WORDS
 
 FORWARD, BACKWARD = 1, -1
+ANY_CHANGE = 2**61  # as the tolerated change
 
 
 class Piece(NamedTuple):
@@ -35,6 +36,17 @@ def piece_count(move: Move) -> int:
 @inline
 def set_piece_count(move: Move, count: int) -> None:
     move[_COUNT] = count
+
+
+@inline
+def tolerated(move: Move) -> int:
+    """In the ticks of the kernel that is asked."""
+    return move[_TOLERATED]
+
+
+@inline
+def set_tolerated(move: Move, ticks: int) -> None:
+    move[_TOLERATED] = ticks
 
 
 @inline

@@ -1,27 +1,12 @@
-"""The plant rules that are not sliding windows: counts over ranges, allowed positions, and colour runs."""
+"""The plant rules on allowed positions and on colour runs."""
 
 from typing import NamedTuple
-
-import numpy as np
 
 from ...core.arrays import IntArray
 from ...native.compiling import inline
 from ...native.pointers import Pointer
 from .kernel import Kernel, Units, with_empty_row
-from .move import Move, is_moved, old_cut, piece_at, piece_count, source_of, span
-
-
-class _Ranges(NamedTuple):
-    """Rule j wants `low[j]` to `high[j]` flagged units in the positions from `firsts[j]` up to `stops[j]`."""
-
-    flags: IntArray  # (models, rules), 0 or 1
-    firsts: IntArray  # (rules,), like all that follow
-    stops: IntArray
-    low: IntArray
-    high: IntArray
-    weights: IntArray  # in ticks
-    counts: IntArray  # the state: the flagged units in each range
-    rules: int
+from .move import Move, is_moved, old_cut, piece_at, piece_count, source_of
 
 
 class _Placement(NamedTuple):
@@ -33,15 +18,6 @@ class _Runs(NamedTuple):
     colors: IntArray  # (models + 1,)
     longest: int
     reach: int  # how many of the previous units count towards a run
-
-
-def range_kernel(
-    flags: IntArray, firsts: IntArray, stops: IntArray, low: IntArray, high: IntArray, weights: IntArray
-) -> Kernel:
-    fields = _Ranges(
-        np.ascontiguousarray(flags), firsts, stops, low, high, weights, counts=np.zeros_like(low), rules=len(low)
-    )
-    return Kernel.of(_range_change, fields, needs_trial=True, keeps_state=True)
 
 
 def placement_kernel(earliest: IntArray, latest: IntArray) -> Kernel:
@@ -56,32 +32,6 @@ def color_run_kernel(colors: IntArray, longest: int, reach: int) -> Kernel:
 @inline
 def outside(value: int, low: int, high: int) -> int:
     return max(0, value - high, low - value)
-
-
-def _range_change(data: Pointer[_Ranges], commit: int, sequence: Units, trial: Units, move: Move) -> float:
-    """A move that lies wholly inside a range keeps its count. Otherwise only the moved units are counted again."""
-    ranges = data[0]
-    change = 0
-    for j in range(ranges.rules):
-        first, stop = ranges.firsts[j], ranges.stops[j]
-        low, high = ranges.low[j], ranges.high[j]
-        before = after = ranges.counts[j]
-        move_first, move_stop = span(move)
-        if commit and move_first == 0:  # loading comes this way too
-            after = 0
-            for t in range(first, stop):
-                after += ranges.flags[trial[t] * ranges.rules + j]
-        elif move_first < first or move_stop > stop:
-            for index in range(piece_count(move) - 1):
-                piece = piece_at(move, index)
-                if is_moved(piece):
-                    for t in range(max(piece.new, first), min(piece.new + piece.length, stop)):
-                        after += ranges.flags[trial[t] * ranges.rules + j]
-                        after -= ranges.flags[sequence[t] * ranges.rules + j]
-        change += ranges.weights[j] * (outside(after, low, high) - outside(before, low, high))
-        if commit:
-            ranges.counts[j] = after
-    return float(change)
 
 
 def _placement_change(data: Pointer[_Placement], commit: int, sequence: Units, trial: Units, move: Move) -> float:

@@ -1,8 +1,7 @@
-"""Line stoppage, round by round, from the first change until the line is back in its old state.
+"""Line stoppage on any line, event by event, from the first change until the line is back in its old state.
 
-A round is one cycle of conveyor running time. The state after it holds, for each station, when the units that
-entered in the last few rounds will be finished, counted from the start of the next round. Each such time has a *slot*.
-Equal states that meet the same units stop the line equally, so those rounds are passed over.
+The state after a round (see rounds.py) holds, for each station, when the units that entered in the last few rounds will
+be finished, counted from the start of the next round. Each such time has a *slot*.
 """
 
 from typing import NamedTuple
@@ -14,7 +13,8 @@ from ...core.ticks import LineTicks
 from ...native.compiling import inline
 from ...native.pointers import Pointer
 from .kernel import Kernel, Units
-from .move import Move, is_moved, piece_at, piece_count, span
+from .move import Move, span
+from .rounds import is_hopeless, next_change, stoppage_at_stake
 
 _MOST_CELLS = 300_000_000  # slots x rounds; limits memory
 
@@ -34,7 +34,7 @@ class _Conveyor(NamedTuple):
     slot_sources: IntArray  # (slots,): the slot of the round before that each slot takes over
     floors: IntArray  # (slots,), in ticks: finishing times this early no longer matter
     states: IntArray  # (rounds + 1, slots), in ticks: before each round, and after the last
-    stops: IntArray  # (rounds,), in ticks
+    stops: IntArray  # (rounds + 1,), in ticks
     # Two buffers of (slots + stations,), used in turn: a state, then the round's new finishing times, one a station.
     current: IntArray
     following: IntArray
@@ -79,7 +79,7 @@ def stoppage_kernel(line: LineTicks, borders: IntArray, order: IntArray, units: 
         slot_sources=slot_sources,
         floors=floors,
         states=np.tile(floors, (rounds + 1, 1)),
-        stops=np.zeros(rounds, np.int64),
+        stops=np.zeros(rounds + 1, np.int64),
         current=np.zeros(slots + stations, np.int64),
         following=np.zeros(slots + stations, np.int64),
         cycle=line.cycle,
@@ -112,16 +112,6 @@ def _run_round(line: _Conveyor, trial: Units, now: int, state: Pointer[int], fol
     return stopped
 
 
-@inline
-def _next_change(move: Move, now: int, transit: int) -> int:
-    """The first round, from `now` on, in which a moved unit is on the line; -1 if there is none."""
-    for index in range(piece_count(move) - 1):
-        piece = piece_at(move, index)
-        if is_moved(piece) and now < piece.new + piece.length + transit:
-            return max(now, piece.new)
-    return -1
-
-
 def _change(data: Pointer[_Conveyor], commit: int, sequence: Units, trial: Units, move: Move) -> float:
     """The line has *rejoined* when no moved unit is on it and its state is the stored one."""
     line = data[0]
@@ -129,7 +119,7 @@ def _change(data: Pointer[_Conveyor], commit: int, sequence: Units, trial: Units
     whole_day = commit and first == 0 and stop == line.units  # as in loading, when no stored state can be trusted
     now = -line.previous if whole_day else first
     state, following = line.current, line.following
-    change, rejoined = 0, True
+    change, rejoined, at_stake = 0, True, stoppage_at_stake(line.stops, line.previous, move, line.transit)
     while now < line.units + line.transit:
         row = now + line.previous
         if rejoined:
@@ -139,8 +129,11 @@ def _change(data: Pointer[_Conveyor], commit: int, sequence: Units, trial: Units
         state, following = following, state
         change += stopped - line.stops[row]
         now += 1
+        at_stake = max(0, at_stake - line.stops[row])
+        if not commit and is_hopeless(move, change, line.stops[row + 1], at_stake):
+            break
 
-        upcoming = now if whole_day else _next_change(move, now, line.transit)
+        upcoming = now if whole_day else next_change(move, now, line.transit)
         rejoined = upcoming != now
         if rejoined:
             for slot in range(line.slots):

@@ -12,9 +12,8 @@ from ...core.instance import Instance
 from ...core.rules import CountRule
 from ..automata import Automaton
 from ..automata.stretches import AtLeast, AtMost
-from ..incremental.blocks import block_kernel, ranged_window_kernel
+from ..incremental.blocks import Stretches, ranged_window_kernel, stretch_kernel
 from ..incremental.kernel import Kernel
-from ..incremental.rules import range_kernel
 from ..incremental.windows import Windows, window_kernels
 from ..windows import count_windows, window_automaton
 from .checker import Checker, Fault, flags_of
@@ -41,13 +40,14 @@ class CountChecker(Checker[CountRule], kind=CountRule):
         self._sliding = [index for index, rule in enumerate(rules) if rule.window]
         self._fixed = [index for index, rule in enumerate(rules) if not rule.window]
         self._windows = self._sliding_windows(known)
+        self._chained, self._in_no_position = self._chained_stretches()
 
     def costs(self, sequences: SequenceArray) -> IntArray:
-        costs = np.zeros(len(sequences), np.int64)
+        costs = np.full(len(sequences), self._in_no_position, np.int64)
         if self._sliding:
             costs += count_windows(sequences, self.previous, self._windows, np.zeros((0, 0), np.int64))
-        for index in self._fixed:
-            costs += self._fixed_misses(sequences, index).sum(axis=1) * self.weights[index]
+        for chain in self._chained:
+            costs += _misses(chain, sequences) @ chain.weights
         return costs
 
     def faults(self, sequence: SequenceArray) -> Iterator[Fault]:
@@ -58,8 +58,8 @@ class CountChecker(Checker[CountRule], kind=CountRule):
             ends = np.flatnonzero(column)
             yield Fault(self.rules[index], column[ends], np.maximum(0, ends - size + 1), ends)
         for index in self._fixed:
-            firsts, stops, _ = self._stretches(index)
-            amounts = self._fixed_misses(sequence[None], index)[0]
+            own = self._stretches(index)
+            firsts, stops, amounts = own.firsts, own.stops, _misses(own, sequence[None])[0]
             missed = amounts > 0
             yield Fault(self.rules[index], amounts[missed], np.minimum(firsts, stops - 1)[missed], stops[missed] - 1)
 
@@ -69,17 +69,10 @@ class CountChecker(Checker[CountRule], kind=CountRule):
     def kernels(self) -> list[Kernel]:
         all_day = np.flatnonzero([self.rules[index].whole_day for index in self._sliding])
         kernels = window_kernels(self._windows.only(all_day), self.units)
-        if ranged := [index for index in self._fixed if not self.rules[index].block]:
-            firsts = np.array([self.rules[index].positions.start for index in ranged], np.int64)
-            stops = np.array([self.rules[index].positions.stop for index in ranged], np.int64)
-            low, high = self._low[ranged], self._high[ranged]
-            kernels.append(range_kernel(self._flags[:, ranged], firsts, stops, low, high, self.weights[ranged]))
+        kernels += [stretch_kernel(chain, self.units) for chain in self._chained]
         for index, rule in enumerate(self.rules):
-            flags, most, weight = self._flags[:, index], int(self._high[index]), int(self.weights[index])
-            if rule.block and rule.positions:
-                _, _, lows = self._stretches(index)
-                kernels.append(block_kernel(flags, lows, most, rule.block, rule.positions, weight))
-            elif rule.window and not rule.whole_day:
+            if rule.window and not rule.whole_day:
+                flags, most, weight = self._flags[:, index], int(self._high[index]), int(self.weights[index])
                 kernels.append(ranged_window_kernel(flags, rule.low, most, rule.window, rule.positions, weight))
         return kernels
 
@@ -111,7 +104,8 @@ class CountChecker(Checker[CountRule], kind=CountRule):
     def _limits(self, index: int) -> Iterator[tuple[_Limit, range]]:
         flags, high, weight = self._flags[:, index], int(self._high[index]), int(self.weights[index])
         matching, others = flags.tobytes(), (1 - flags).tobytes()
-        for first, stop, low in zip(*(column.tolist() for column in self._stretches(index))):
+        own = self._stretches(index)
+        for first, stop, low in zip(own.firsts.tolist(), own.stops.tolist(), own.lows.tolist()):
             stretch = range(first, stop)
             if high < len(stretch):
                 yield _Limit(AtMost, matching, high, weight), stretch
@@ -137,25 +131,40 @@ class CountChecker(Checker[CountRule], kind=CountRule):
             cap=known,
         ).only(np.array(self._sliding, np.int64))
 
-    def _stretches(self, index: int) -> tuple[IntArray, IntArray, IntArray]:
-        """Where each block of a rule begins and stops, and its lower limit. A range is one block."""
+    def _stretches(self, index: int) -> Stretches:
+        """The blocks of a rule. A range is one block."""
         rule = self.rules[index]
         if rule.block is None:
-            return np.array([rule.positions.start]), np.array([rule.positions.stop]), np.array([rule.low])
-        firsts = np.arange(rule.positions.start, rule.positions.stop, rule.block)
-        stops = np.minimum(firsts + rule.block, rule.positions.stop)
-        return firsts, stops, np.where(stops - firsts == rule.block, rule.low, 0)
-
-    def _fixed_misses(self, sequences: SequenceArray, index: int) -> IntArray:
-        """(sequences, blocks)"""
-        positions = self.rules[index].positions
-        firsts, _, lows = self._stretches(index)
-        flags = self._flags[sequences[:, positions.start : positions.stop], index]
-        if len(firsts) > 1:
-            counts = np.add.reduceat(flags, firsts - positions.start, axis=1, dtype=np.int64)
+            firsts, stops, lows = np.array([[rule.positions.start], [rule.positions.stop], [rule.low]])
         else:
-            counts = flags.sum(axis=1, keepdims=True)[:, : len(firsts)]
-        return np.maximum(0, np.maximum(counts - self._high[index], lows - counts))
+            firsts = np.arange(rule.positions.start, rule.positions.stop, rule.block)
+            stops = np.minimum(firsts + rule.block, rule.positions.stop)
+            lows = np.where(stops - firsts == rule.block, rule.low, 0)
+        highs, weights = np.full_like(lows, self._high[index]), np.full_like(lows, self.weights[index])
+        return Stretches(self._flags[:, index], firsts, stops, lows, highs, weights)
+
+    def _chained_stretches(self) -> tuple[list[Stretches], int]:
+        """Rules on the same units are counted together, however many they are. Then what the empty ranges cost."""
+        by_subject: dict[bytes, list[Stretches]] = defaultdict(list)
+        for own in map(self._stretches, self._fixed):
+            by_subject[own.flags.tobytes()].append(own)
+        chained, in_no_position = [], 0
+        for listed in by_subject.values():
+            columns = np.hstack([np.array(own[1:]) for own in listed])
+            every = Stretches(listed[0].flags, *columns)
+            is_empty = every.firsts >= every.stops
+            in_no_position += int(every.lows[is_empty] @ every.weights[is_empty])
+            ranges = [(range(every.firsts[at], every.stops[at]), at) for at in np.flatnonzero(~is_empty).tolist()]
+            chained += [Stretches(every.flags, *columns[:, [at for _, at in chain]]) for chain in _chains(ranges)]
+        return chained, in_no_position
+
+
+def _misses(stretches: Stretches, sequences: SequenceArray) -> IntArray:
+    """(sequences, stretches)"""
+    so_far = np.zeros((len(sequences), sequences.shape[1] + 1), np.int32)
+    np.cumsum(stretches.flags[sequences], axis=1, out=so_far[:, 1:])
+    counts = so_far[:, stretches.stops] - so_far[:, np.minimum(stretches.firsts, stretches.stops)]
+    return np.maximum(0, np.maximum(counts - stretches.highs, stretches.lows - counts))
 
 
 def _chains(stretches: list[tuple[range, int]]) -> list[list[tuple[range, int]]]:

@@ -1,0 +1,102 @@
+"""One stage of `search`: anneal one tier of the objective on every thread, guarding those before it."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ...bounds.capacity import floor
+from ...core.arrays import IntArray, SequenceArray
+from ...core.rules import RunRule
+from ...running import Run
+from ...running.merging import alike
+from ...simulators.changeovers import ChangeoverSimulator, numbered
+from ...simulators.rules import RuleSimulator
+from ..construct.starts import with_frozen_prefix
+from .annealing import Chain
+from .cooling import Plan, cool_in_rounds
+from .teams import UNITS_A_THREAD, Standing, Team
+from .walk import Tier, Walk, value_of
+
+
+class Stage(NamedTuple):
+    main: Tier
+    guards: Sequence[Tier] = ()
+    veto: Tier = ()
+    spare_threads: Callable[[], int] = int  # those that other work has left to it by now
+
+    def standing(self, sequence: SequenceArray) -> Standing:
+        return tuple(value_of(tier, sequence) for tier in [self.veto, *self.guards, self.main])
+
+
+def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None = None) -> SequenceArray:
+    """Offer what the threads find, and return the best sequence for the stage."""
+    start = with_frozen_prefix(run.instance, run.incumbent if start is None else start)
+    if run.clock.expired() or _is_settled(run, stage.main):
+        return start
+    kin, runs = _kin(stage), _run_kinds(stage)
+    least_possible = sum((term.weight * floor(term.simulator) for term in stage.main), Fraction())
+    # In a repeatable run, threads that shared work or stopped each other would make the answer depend on their speed.
+    repeatable = run.iterations is not None
+    team_size = 1 if repeatable or plan.mending else max(1, min(run.threads, run.instance.n_units // UNITS_A_THREAD))
+    shared_clock = run.within().clock
+    progress = 0 if repeatable else len(run.board.history)  # so that a later call takes another path
+
+    def run_team(number: int) -> SequenceArray:
+        def new_chain(member: int) -> Chain:
+            walk = Walk(run.instance, stage.main, (run.seed, number, progress, member), stage.guards, stage.veto)
+            walk.load(start)
+            return Chain(walk, shared_clock, float(least_possible / walk.step), kin, runs, repeatable)
+
+        def report() -> None:
+            if not repeatable:
+                run.offer(team.best(), "search")
+                if _is_settled(run, stage.main):
+                    shared_clock.cancel()
+
+        def size() -> int:
+            return team_size + (stage.spare_threads() if number == 0 and not repeatable else 0)
+
+        team = Team(run, new_chain, stage.standing, size)
+        cool_in_rounds(run, team, plan, report)
+        if team.finished and not repeatable:
+            shared_clock.cancel()
+        return team.best()
+
+    outcomes = run.for_each(run_team, range(run.threads // team_size))
+    for outcome in outcomes:
+        run.offer(outcome, "search")
+    return min(outcomes, key=stage.standing)
+
+
+def _is_settled(run: Run, tier: Tier) -> bool:
+    """Whether the tier belongs to a rank that is at its bound in the best sequence."""
+    return any(
+        run.board.rank_value(number) == run.board.claims[number].bound
+        for number, rank in enumerate(run.scorer.ranks)
+        if all(term in rank.terms for term in tier)
+    )
+
+
+def _kin(stage: Stage) -> IntArray | None:
+    """(models,): equal for models that the guards, or failing those the veto, cannot tell apart."""
+    terms = list(itertools.chain.from_iterable(stage.guards)) or stage.veto
+    if not terms:
+        return None
+    return alike(np.hstack([term.simulator.features() for term in terms]))
+
+
+def _run_kinds(stage: Stage) -> IntArray | None:
+    """(models,): the kinds of the first term that counts changes or sets a shortest run, to move runs whole."""
+    for tier in [*stage.guards, stage.main]:
+        for term in tier:
+            if isinstance(term.simulator, ChangeoverSimulator) and term.simulator.matrix is None:
+                return term.simulator.kinds
+    for term in [*stage.veto, *stage.main]:
+        rules = term.simulator.rules if isinstance(term.simulator, RuleSimulator) else []
+        # Moving single units breaks a shortest run at once.
+        if shortest := [rule for rule in rules if isinstance(rule, RunRule) and rule.low > 1]:
+            return numbered(shortest[0].values)
+    return None

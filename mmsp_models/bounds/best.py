@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import functools
+import math
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -17,7 +18,10 @@ from .alone import with_floors_alone
 from .capacity import apply_capacity
 from .goals import Goal
 from .groups import Groups
+from .heaviest import apply_heaviest
 from .relaxation import apply_lp
+from .sections import apply_sections, stoppage_ranks
+from .stalling import while_rising
 from .whole import Close, Whole
 
 # These affect speed and strength, not validity.
@@ -25,8 +29,10 @@ _ALONE_CELLS, _QUICK_ALONE_CELLS = 20_000_000, 2_000_000
 _LP_TERMS_A_SECOND = 60_000
 _TRIAL_NODES = 3000
 _PLACEMENT_STRIDE = 0.15  # of the gap, for each search
+_SECTIONS_SECONDS_IF_SHORT = 0.2
 # Shares of the time left.
 _LP_SHARE = 0.2  # before the placement search
+_STOPPAGE_SHARE, _SECTIONS_SHARE_IF_SHORT = 0.8, 0.1
 _RANK_SHARE = 0.55
 _EXACT_GRAPH_SHARE = 0.9  # beside a graph of everything, groups can only gain by rounding
 _GROUPS_TRIAL_SHARE, _CONTEXTS_TRIAL_SHARE = 0.25, 0.6  # then the one that leads goes on
@@ -58,15 +64,24 @@ def apply_placement(run: Run) -> None:
     cutoffs.search_in_strides(run, _PLACEMENT_STRIDE)
 
 
-def apply_all(run: Run, levels: int | None = None, closer: Callable[[Goal], Close] | None = None) -> None:
-    """Every bound that serves the objective, or its first so many levels; the cheap ones first."""
+def apply_all(
+    run: Run, levels: int | None = None, closer: Callable[[Goal], Close] | None = None, wait: float = math.inf
+) -> None:
+    """Every bound that serves the objective, or its first so many levels; the cheap ones first.
+
+    A method is ended once its bound has stood still for `wait` seconds.
+    """
     if cutoffs.serves(run):
         attempt(_lp_if_small, run.share(_LP_SHARE))
+        attempt(apply_sections, run.share(_SECTIONS_SHARE_IF_SHORT, _SECTIONS_SECONDS_IF_SHORT))
         apply_placement(run)
-    else:
-        graphs = functools.partial(_graphs, closer=closer)
-        attempt(functools.partial(_each_rank, method=graphs, levels=levels), run)
-        attempt(_lp_if_small, run)
+        return
+    for rank in stoppage_ranks(run)[:1]:
+        attempt(apply_heaviest, while_rising(run.share(_STOPPAGE_SHARE), rank, wait))
+        attempt(apply_sections, while_rising(run.share(_STOPPAGE_SHARE), rank, wait))
+    graphs = functools.partial(_graphs, closer=closer)
+    attempt(functools.partial(_each_rank, method=graphs, levels=levels, wait=wait), run)
+    attempt(_lp_if_small, run.within(wait))
 
 
 def apply_graphs_alone(run: Run) -> None:
@@ -87,14 +102,14 @@ def attempt(method: Callable[[Run], object], run: Run) -> None:
             method(run)
 
 
-def _each_rank(run: Run, method: Callable[[Goal], None], levels: int | None = 1) -> None:
+def _each_rank(run: Run, method: Callable[[Goal], None], levels: int | None = 1, wait: float = math.inf) -> None:
     """In order, as a rank's bound gains from tight caps on those before it."""
     if all(isinstance(objective, LineStoppage) for objective in run.problem.objectives):
         raise UnsupportedError("it does not serve line stoppage")
     count = sum(levels is None or rank.level < levels for rank in run.scorer.ranks)
     for rank in range(count):
         with contextlib.suppress(OutOfTime):  # its share is up, or it is proved
-            own = run if rank == count - 1 else run.share(_RANK_SHARE)
+            own = while_rising(run if rank == count - 1 else run.share(_RANK_SHARE), rank, wait)
             own.clock.check()
             goal = _alone(Goal.of_rank(own, rank), _ALONE_CELLS)
             if goal.in_row(0):
@@ -153,4 +168,6 @@ BOUNDS: dict[str, Callable[[Run], object]] = {
     "groups": apply_groups,
     "contexts": apply_contexts,
     "placement": apply_placement,
+    "sections": apply_sections,
+    "heaviest": apply_heaviest,
 }

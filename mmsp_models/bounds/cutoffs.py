@@ -32,6 +32,12 @@ def serves(run: Run) -> bool:
     return fits and run.problem.single is not None and isinstance(run.scorer.first_term.simulator, StoppageSimulator)
 
 
+def goes_by_prefixes(run: Run) -> bool:
+    return serves(run) and prefixes.fits(
+        narrowed(run.merge().scorer.first_term.simulator, StoppageSimulator), run.memory
+    )
+
+
 def require_served(run: Run) -> None:
     if not serves(run):
         raise UnsupportedError(f"the placement search is for line stoppage alone, with at most {MOST_UNITS} units")
@@ -47,7 +53,7 @@ def search_in_strides(run: Run, share: float) -> None:
         return simulator.cost(run.merge().shrink(run.incumbent))
 
     highest = best()
-    by_prefixes = prefixes.PrefixSearch(run, simulator, highest) if prefixes.fits(simulator, run.memory) else None
+    by_prefixes = prefixes.PrefixSearch(run, simulator, highest) if goes_by_prefixes(run) else None
     is_over = False
     while not is_over:
         low, high = int(run.board.bounds[0] / term.tick), min(highest, best())

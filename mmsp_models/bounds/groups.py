@@ -8,7 +8,6 @@ import dataclasses
 import functools
 import math
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -64,11 +63,6 @@ class Groups:
     @property
     def bound(self) -> int:
         return sum(group.bound for group in self._groups)
-
-    def strongest(self) -> tuple[Sequence[Member], Prices]:
-        """The members and prices of the group that gives most."""
-        group = max(self._groups, key=lambda group: group.value)
-        return group.members, group.prices
 
     def price_alone(self) -> None:
         unpriced = [[group] for group in self._groups if not group.work]

@@ -12,7 +12,21 @@ import numpy as np
 
 from ..core.arrays import IntArray, SequenceArray
 from ..native.compiling import inline, jit, lean
-from ..native.lanes import LANES, Vector, add, both, in_lanes, least, load, most, narrowest, spread, store, subtract
+from ..native.lanes import (
+    LANES,
+    Vector,
+    add,
+    both,
+    in_lanes,
+    least,
+    load,
+    most,
+    narrowest,
+    same,
+    spread,
+    store,
+    subtract,
+)
 from ..simulators.stoppage import StoppageSimulator
 
 _EVENTS_A_CALL = 5_000_000  # it affects speed, not validity
@@ -154,7 +168,9 @@ def _evaluate(line: _Line, tree: _Tree, depth: int, cutoff: int) -> int:
             for block in range(0, positions, LANES):
                 # The parent's bound still holds, as this node has only fewer sequences.
                 at = model * bounds.shape[1] + block
-                store(bounds, at, most(load(bounds, at), _try_everywhere(line, tree, model, block, cutoff)))
+                known = load(bounds, at)
+                if not same(most(known, spread(cutoff, known)), known):  # some position here is still open
+                    store(bounds, at, most(known, _try_everywhere(line, tree, model, block, cutoff)))
             choices, leeway = 0, 0.0
             for t in range(positions):
                 if tree.placed[line.previous + t] < 0 and bounds[model, t] < cutoff:

@@ -18,7 +18,7 @@ _MOST_EVENTS = 20_000  # it affects speed, not validity
 
 # The columns of an event: a border; the age of its unit; the cells of its finish in the station that it leaves, and of
 # the finishes of the unit before it and of itself in the one that it enters.
-_BORDER, _AGE, _LEAVING, _BEFORE, _ENTERING = range(5)
+BORDER, AGE, LEAVING, BEFORE, ENTERING = range(5)
 _NEXT = -1  # the age of the unit after the new one, of which only the start is wanted
 
 
@@ -92,12 +92,12 @@ def run_events(ahead: Ahead, state: IntArray, first: int, stop: int, stopped: Ve
     """Returns the stoppage since the launch, by model."""
     stations, width = ahead.times.shape
     for event in range(first, stop):
-        k, age = ahead.events[event, _BORDER], ahead.events[event, _AGE]
-        finish = load(ahead.finishes, ahead.events[event, _LEAVING] * LANES)
+        k, age = ahead.events[event, BORDER], ahead.events[event, AGE]
+        finish = load(ahead.finishes, ahead.events[event, LEAVING] * LANES)
         stopped = most(stopped, excess(finish, spread(ahead.lengths[k], stopped)))
         if k == stations:
             continue
-        before = load(ahead.finishes, ahead.events[event, _BEFORE] * LANES)
+        before = load(ahead.finishes, ahead.events[event, BEFORE] * LANES)
         start = most(stopped, excess(before, spread(ahead.slacks[k], stopped)))
         if age == _NEXT:
             store(ahead.entries, k * LANES, stopped)
@@ -108,7 +108,7 @@ def run_events(ahead: Ahead, state: IntArray, first: int, stop: int, stopped: Ve
         else:
             work = spread(ahead.times[k, state[len(ahead.aged) + age - 1]], stopped)
         latest = spread(ahead.cap + ahead.lengths[k + 1], stopped)
-        store(ahead.finishes, ahead.events[event, _ENTERING] * LANES, least(add(start, work), latest))
+        store(ahead.finishes, ahead.events[event, ENTERING] * LANES, least(add(start, work), latest))
     return stopped
 
 

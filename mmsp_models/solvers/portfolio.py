@@ -4,19 +4,21 @@ A *track* is a list of steps that one share of the threads takes in turn. Nothin
 proves its own bounds, and the board keeps the best.
 """
 
-import dataclasses
 import functools
 import math
 from collections.abc import Callable
 
 from ..bounds import cutoffs
 from ..bounds.best import apply_all, attempt
+from ..bounds.sections import apply_sections, stoppage_ranks
+from ..bounds.stalling import while_rising
 from ..core.errors import UnsupportedError
 from ..core.objectives import WorkerPolicy
 from ..formulations.settings import model_size
 from ..heuristics.construct.starts import offer_starts
 from ..heuristics.improve.search import improve, improve_briefly, mend
-from ..running import Clock, Run
+from ..heuristics.improve.teams import can_share
+from ..running import Run
 from ..running.registry import METHODS, method
 from .closing.targets import Closer
 from .conflicts import settle_rules
@@ -32,14 +34,18 @@ _ENUMERATED_CELLS = 3e6
 _HOPEFUL_MIXES, _DP_MIXES = 1e10, 1e13
 _CP_TERMS_A_SECOND, _CP_LEAST_SECONDS = 10_000, 3
 _SMALL_UNITS = 60
+_MOST_UNITS_FOR_SOLVERS = 200  # beyond it, they have not been seen to raise a bound
 _SETTLING_PATIENCE = 60
+_SECONDS_BEFORE_TREE = 1
 _QUICK_BOUNDS_SECONDS = 600
 # Shares of the time left.
 _FIRST_SEARCH_SHARE = 0.05
+_FIRST_MENDING_SHARE, _FIRST_MENDING_SECONDS = 0.15, 2
 _SECOND_TRACK_SHARE = 0.5  # on one thread
 _FEASIBILITY_SHARES = 0.05, 0.5, 0.7, 1  # on one thread
 _PLACEMENT_SHARE = 0.75
-_STALL_SHARE = 0.25
+_STALL_SHARE, _STALL_SHARE_IF_CLOSING = 0.1, 0.25
+_TREE_SHARE = 0.9
 _SETTLING_SHARE, _SETTLING_SHARE_FOR_PLACEMENT = 0.3, 0.9
 _BOUNDS_SHARE_IF_SMALL, _BOUNDS_SHARE_IF_LARGE = 0.1, 0.6
 
@@ -62,6 +68,11 @@ def auto(run: Run) -> None:
         return
 
     dedicated = _dedicated(run)
+    if _is_beyond_proof(run) and run.clock.remaining() < math.inf:
+        _bound_while_it_pays(run, dedicated)
+        return
+    if dedicated and cutoffs.goes_by_prefixes(run):
+        _exhaust_stoppage(run)
     proving, searching = _tracks(run, dedicated)
     if run.threads > 1:  # a track that runs out of steps goes back to searching
         proving.append(improve)
@@ -84,7 +95,9 @@ def bound_automatically(run: Run) -> None:
 
 def _find_feasible(run: Run) -> None:
     """Search is the quicker to keep the rules, and only the other can show that they conflict."""
-    if run.threads > 1:
+    if not _is_small(run):  # the solver takes a while to load, and to stop
+        attempt(mend, run.share(_FIRST_MENDING_SHARE, _FIRST_MENDING_SECONDS))
+    if run.threads > 1 and not run.board.feasible:
         _side_by_side(run, [mend], [settle_rules], until_feasible=True)
         return
     for step, share in zip([settle_rules, mend, settle_rules, mend], _FEASIBILITY_SHARES):
@@ -96,17 +109,54 @@ def _tracks(run: Run, dedicated: Track) -> tuple[Track, Track]:
     """The track that proves, and the one that begins by searching."""
     general: Track = [_cp_sat] if _worth_cp_sat(run) else []
     if not _is_small(run):
-        # Among very many mixes a proof is unlikely, and the bounds give more for the time.
-        is_hopeful = _log_mixes(run) <= math.log(_HOPEFUL_MIXES) or _suits("flow", run) or only_levels(run)
-        if not is_hopeful and _only_stations(run) and run.clock.remaining() < math.inf:  # CP-SAT would add nothing
-            return [_rising_bounds], [improve]
-        first, later = (dedicated, general) if is_hopeful else ([], [*dedicated, *general])
+        first, later = ([], [*dedicated, *general]) if _is_beyond_proof(run) else (dedicated, general)
         return [*first, _quick_bounds, *later, _all_bounds] if later else [*first, _all_bounds], [improve]
     if not dedicated:
         return [_quick_bounds, *general, _all_bounds], [_settle_value]
     if cutoffs.serves(run):
         return [*dedicated, _all_bounds], [_settle_value]
     return [*dedicated, _all_bounds], [_settle_value, *general]
+
+
+def _is_beyond_proof(run: Run) -> bool:
+    """Among very many mixes an exhaustive search is unlikely to end, and the bounds give more for the time."""
+    has_own_method = _suits("flow", run) or only_levels(run) or cutoffs.serves(run)
+    is_few = _log_mixes(run) <= math.log(_HOPEFUL_MIXES) and not stoppage_ranks(run)
+    return not (_is_small(run) or has_own_method or is_few)
+
+
+def _bound_while_it_pays(run: Run, dedicated: Track) -> None:
+    """Each prover goes on only while its bound rises. Its threads then join the search that is under way."""
+    # Where one graph may hold everything, a proof can still come while the bound stands still.
+    may_be_closed = run.scorer.hard is None and len(run.scorer.ranks) == 1
+    wait = (_STALL_SHARE_IF_CLOSING if may_be_closed else _STALL_SHARE / len(run.scorer.ranks)) * run.clock.remaining()
+    spare: list[int] = []
+
+    def prove(own: Run) -> None:
+        attempt(functools.partial(_all_bounds, wait=wait), own)
+        if not _only_stations(run):  # there, these add nothing
+            for step in [*dedicated, _cp_sat] if run.instance.n_units <= _MOST_UNITS_FOR_SOLVERS else []:
+                attempt(step, while_rising(own, 0, wait))
+
+    def join_search(own: Run) -> None:
+        if can_share(run):
+            spare.append(own.threads)
+        else:
+            improve(own)
+
+    if run.threads == 1:
+        prove(run.share(_SECOND_TRACK_SHARE))
+    else:
+        _side_by_side(run, [prove, join_search], [functools.partial(improve, spare_threads=lambda: sum(spare))])
+    for step in [improve, _all_bounds, *dedicated, _cp_sat]:  # if the search has ended by itself, or has not begun
+        attempt(step, run)
+
+
+def _exhaust_stoppage(run: Run) -> None:
+    """All threads share one tree, which is the smaller for a good value to beat. Bounds come first, in case it fails."""
+    attempt(apply_sections, run.share(_FIRST_SEARCH_SHARE, _SECONDS_BEFORE_TREE))
+    attempt(_settle_value, run.share(_SETTLING_SHARE, _SECONDS_BEFORE_TREE))
+    attempt(_placement, run.share(_TREE_SHARE))
 
 
 def _side_by_side(run: Run, first: Track, second: Track, until_feasible: bool = False) -> None:
@@ -175,33 +225,13 @@ def _settle_value(run: Run) -> None:
     improve(run.share(share), patience=_SETTLING_PATIENCE)
 
 
-def _all_bounds(run: Run, levels: int | None = None) -> None:
-    apply_all(run, levels, closer=lambda goal: Closer(goal).close)
+def _all_bounds(run: Run, levels: int | None = None, wait: float = math.inf) -> None:
+    apply_all(run, levels, lambda goal: Closer(goal).close, wait)
 
 
 def _only_stations(run: Run) -> bool:
     term = run.problem.single
     return term is not None and isinstance(term.objective, WorkerPolicy) and run.scorer.hard is None
-
-
-def _rising_bounds(run: Run) -> None:
-    _all_bounds(dataclasses.replace(run, clock=_WhileRising(run)))
-
-
-class _WhileRising(Clock):
-    """It stops once the bound has stood still for as long as it took to get there, and for a share of the limit."""
-
-    def __init__(self, run: Run) -> None:
-        super().__init__(parent=run.clock)
-        self._board, self._least_wait = run.board, _STALL_SHARE * run.clock.remaining()
-        self._bound, self._rose_at = run.board.bounds[0], 0.0
-
-    def remaining(self) -> float:
-        if self._board.bounds[0] > self._bound:
-            self._bound, self._rose_at = self._board.bounds[0], self.elapsed()
-        elif self.elapsed() - self._rose_at > max(self._least_wait, self._rose_at):
-            self.cancel()
-        return super().remaining()
 
 
 def _quick_bounds(run: Run) -> None:

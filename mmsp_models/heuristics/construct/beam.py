@@ -5,39 +5,25 @@ demand is left. That is the log of the chance that random draws would bring just
 *stiffness*. It binds loosely early in the day and ever more tightly towards its end.
 """
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...native.compiling import jit
 from ...running import Clock
+from .stoppage_steps import StoppageSteps
 
 _HASH_FACTOR = 1_000_003
 _LEARNT_SHARE = 0.7  # of the day; after it, the last units of each model tell little about its price
 
 
-class Stepper(Protocol):
-    """What a beam knows of the problem. A state is a row of integers."""
-
-    demands: IntArray  # (models,)
-    start: IntArray  # (1, state)
-    telling: slice  # of two labels that agree in these columns of the state, only the better is kept
-
-    def outlooks(self, t: int, states: IntArray) -> FloatArray:
-        """(labels, models): the cost of each next unit, with a guess at the rest; infinite if it breaks a rule."""
-
-    def advance(self, t: int, states: IntArray, parents: IntArray, models: IntArray) -> tuple[IntArray, FloatArray]:
-        """The new states, and the cost of the step to each."""
-
-
 class Sweep(NamedTuple):
-    models: IntArray  # all the units; after a dead end, those left over are at the end in any order
-    is_whole: bool
+    models: IntArray  # (units,)
     prices: FloatArray  # (models,): those that would have done the pacing's work
 
 
-def sweep(stepper: Stepper, width: int, prices: FloatArray, stiffness: float, clock: Clock) -> Sweep:
+def sweep(stepper: StoppageSteps, width: int, prices: FloatArray, stiffness: float, clock: Clock) -> Sweep:
     """Up to `width` labels are extended in each position. `prices` are earned by each unit of a model."""
     demands, units = stepper.demands, int(stepper.demands.sum())
     with np.errstate(divide="ignore"):
@@ -46,9 +32,7 @@ def sweep(stepper: Stepper, width: int, prices: FloatArray, stiffness: float, cl
     for t in range(units):
         clock.check()
         parents, models = _most_promising(stepper.outlooks(t, states), costs, remaining, charges, width)
-        if not len(parents):
-            break
-        states, steps = stepper.advance(t, states, parents, models)
+        states, steps = stepper.advance(states, parents, models)
         kept = _firsts(states[:, stepper.telling])
         states, parents, models = states[kept], parents[kept], models[kept]
         costs = costs[parents] + steps[kept] + charges[models, remaining[parents, models]]
@@ -59,8 +43,8 @@ def sweep(stepper: Stepper, width: int, prices: FloatArray, stiffness: float, cl
     for parents, models in reversed(links):
         backwards.append(models[label])
         label = parents[label]
-    sequence = np.array([*backwards[::-1], *np.repeat(np.arange(len(demands)), remaining[0])], np.int64)
-    return Sweep(sequence, len(links) == units, prices + stiffness * _mean_surplus(sequence, demands))
+    sequence = np.array(backwards[::-1], np.int64)
+    return Sweep(sequence, prices + stiffness * _mean_surplus(sequence, demands))
 
 
 def _mean_surplus(sequence: IntArray, demands: IntArray) -> FloatArray:

@@ -13,13 +13,13 @@ from ...simulators.stoppage import StoppageSimulator
 from ...simulators.stoppage_ahead import Ahead, ahead_of, begin, empty_state, launch, run_events
 
 # These affect how well the beam does, not validity.
-_WHOLE_SHARE, _LATENESS_SHARE = 0.5, 0.5
-_TELLING_UNITS = 10
+_WHOLE_SHARE, _LATENESS_SHARE = 0.2, 0.9
+_TELLING_UNITS = 14
 _CAP_IN_TASKS = 20
 
 
 class StoppageSteps:
-    """Costs are in ticks."""
+    """Costs are in ticks. Of two labels that agree in the `telling` columns of the state, only the better is needed."""
 
     def __init__(self, simulator: StoppageSimulator) -> None:
         line = simulator.line
@@ -27,17 +27,19 @@ class StoppageSteps:
         self._ahead = ahead_of(line, cap=_CAP_IN_TASKS * int(line.times.max()))
         self.start = empty_state(line, self._ahead)[None]
         for model in simulator.previous:
-            self.start, _ = self.advance(0, self.start, np.zeros(1, np.int64), np.array([model], np.int64))
+            self.start, _ = self.advance(self.start, np.zeros(1, np.int64), np.array([model], np.int64))
         cells = len(self._ahead.aged)
         is_long_line = self.start.shape[1] - cells > _TELLING_UNITS
         self.telling = slice(cells, cells + _TELLING_UNITS) if is_long_line else slice(None)
 
     def outlooks(self, t: int, states: IntArray) -> FloatArray:
+        """(labels, models): what each next unit is taken to cost."""
         is_last = t == self.demands.sum() - 1
         whole_share = max(_WHOLE_SHARE, is_last)
         return _outlooks(self._ahead, states, len(self.demands), float(whole_share), _LATENESS_SHARE * (not is_last))
 
-    def advance(self, t: int, states: IntArray, parents: IntArray, models: IntArray) -> tuple[IntArray, FloatArray]:
+    def advance(self, states: IntArray, parents: IntArray, models: IntArray) -> tuple[IntArray, FloatArray]:
+        """The new states, and the stoppage that is settled on the way to each."""
         return _advance(self._ahead, states, parents, models)
 
 

@@ -38,6 +38,7 @@ ROOM_LEFT = 0  # the slot of `uphill` that counts its free ones
 # These, and the numbers in the move table, affect only how well the search does.
 BURST = 16
 FAR = 4096
+_EQUAL, _ANY_PART = 0, 2  # of runs, in place of the longest block
 _KIN_SCAN, _MATCHING_DRAWS = 48, 40
 
 
@@ -76,6 +77,8 @@ def move_table(has_kin: bool, has_runs: bool, has_spots: bool) -> IntArray:
         sorts += [
             _Sort(kind, FAR, ends=ends) for kind in (SWAP, INSERT, REVERSE, EXCHANGE) for ends in (RUNS, MATCHING)
         ]
+        sorts += [_Sort(EXCHANGE, FAR, block, MATCHING) for block in (_EQUAL, _ANY_PART, FAR)]
+        sorts += [_Sort(EXCHANGE, FAR, block, RUNS) for block in (_EQUAL, FAR)]
     if has_spots:
         sorts += [_Sort(SWAP, FAR, ends=COSTLY), _Sort(SWAP, 6, ends=COSTLY), _Sort(INSERT, 12, ends=COSTLY)]
         sorts += [_Sort(kind, FAR, ends=BOTH_COSTLY) for kind in (SWAP, INSERT, REVERSE)]
@@ -100,6 +103,13 @@ def _block_lengths(
     if (sort.ends == RUNS or sort.ends == MATCHING) and sort.kind != SWAP:
         head = _run_edge(walk.sequence, runs, left, 1, right - 1) + 1 - left
         tail = right + 1 - _run_edge(walk.sequence, runs, right, -1, left + head)
+        if sort.block == FAR:  # the cut goes where a run ends
+            head = _run_edge(walk.sequence, runs, left + below(walk.random, length - 1), 1, right - 1) + 1 - left
+            tail = length - head
+        elif sort.block == _EQUAL:  # nothing between them shifts, which keeps the rules on fixed blocks
+            head = tail = min(head if below(walk.random, 2) else tail, length // 2)
+        elif sort.block > 1:
+            head, tail = 1 + below(walk.random, head), 1 + below(walk.random, tail)
     elif sort.kind == EXCHANGE and sort.block == FAR:
         head = 1 + below(walk.random, length - 1)
         tail = length - head

@@ -21,6 +21,7 @@ from ...simulators import simulator_for
 from ...simulators.scoring import SimulatedTerm
 from ...simulators.workers import WorkerSimulator
 from ..construct.starts import in_rhythm, offer_construction, offer_starts
+from . import stoppage_beams
 from .cooling import Plan
 from .stages import Stage, anneal_stage
 from .walk import Tier
@@ -29,6 +30,7 @@ from .walk import Tier
 _PATIENCE = 300
 _CONSTRUCTION_SHARE = 0.5
 _STAGE_SHARE = 0.6
+_BEFORE_BEAMS_SHARE, _BEAMS_SHARE = 0.1, 0.95
 _RHYTHM_SHARE, _IN_RHYTHM_SHARE = 0.3, 0.7
 _BRIEF_SWEEPS, _BRIEF_PATIENCE = 2000, 20  # moves, in units x log2(units) and in units**3
 _BEFORE_SLOPE_SHARE, _SLOPE_SHARE = 0.03, 0.95
@@ -53,9 +55,13 @@ def improve(run: Run, patience: float = _PATIENCE, spare_threads: Callable[[], i
     hard = _hard_tier(run)
     tiers = [tier for level in run.scorer.levels for tier in _split(run, level)]
     stages = [Stage(tier, tiers[:number], hard, spare_threads) for number, tier in enumerate(tiers)]
-    is_timed = run.iterations is None and run.clock.remaining() < math.inf and len(stages) > 1
-    _take_turns(run, stages, Plan(patience, hands_over=is_timed))
-    if is_timed:  # what the last stage could not use goes back to the others
+    is_timed = run.iterations is None and run.clock.remaining() < math.inf
+    if is_timed and stoppage_beams.suit(run):
+        _take_turns(run.share(_BEFORE_BEAMS_SHARE), stages, Plan(patience))
+        stoppage_beams.search_by_beams(run.share(_BEAMS_SHARE))
+    hands_over = is_timed and len(stages) > 1
+    _take_turns(run, stages, Plan(patience, hands_over=hands_over))
+    if hands_over:  # what the last stage could not use goes back to the others
         _take_turns(run, stages, Plan(patience))
 
 

@@ -14,11 +14,14 @@ from ...running import Run
 from ...running.merging import alike
 from ...simulators.changeovers import ChangeoverSimulator, numbered
 from ...simulators.rules import RuleSimulator
+from ...simulators.stoppage import StoppageSimulator
 from ..construct.starts import with_frozen_prefix
 from .annealing import Chain
 from .cooling import Plan, cool_in_rounds
 from .teams import UNITS_A_THREAD, Standing, Team
 from .walk import Tier, Walk, value_of
+
+_HEAT_FOR_CHANGES, _HEAT_FOR_STOPPAGE = 0.85, 1.4  # they affect how well the search does, not its validity
 
 
 class Stage(NamedTuple):
@@ -60,7 +63,7 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
             return team_size + (stage.spare_threads() if number == 0 and not repeatable else 0)
 
         team = Team(run, new_chain, stage.standing, size)
-        cool_in_rounds(run, team, plan, report)
+        cool_in_rounds(run, team, plan._replace(heat=_heat(stage.main)), report)
         if team.finished and not repeatable:
             shared_clock.cancel()
         return team.best()
@@ -78,6 +81,14 @@ def _is_settled(run: Run, tier: Tier) -> bool:
         for number, rank in enumerate(run.scorer.ranks)
         if all(term in rank.terms for term in tier)
     )
+
+
+def _heat(tier: Tier) -> float:
+    """A run can be broken in many ways, so changes melt sooner. A stop that many units share takes more to move."""
+    simulators = [term.simulator for term in tier]
+    if all(isinstance(each, ChangeoverSimulator) and each.matrix is None for each in simulators):
+        return _HEAT_FOR_CHANGES
+    return _HEAT_FOR_STOPPAGE if all(isinstance(each, StoppageSimulator) for each in simulators) else 1
 
 
 def _kin(stage: Stage) -> IntArray | None:

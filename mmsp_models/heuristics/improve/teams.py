@@ -26,6 +26,11 @@ _CLASH_TEMPERATURES = 2  # a joint result may be so much worse than its parts pr
 Standing = tuple[Fraction, ...]  # the values of the veto, of each guard, and of the main tier
 
 
+def can_share(run: Run) -> bool:
+    """Whether all the threads can work on one sequence."""
+    return run.iterations is None and run.threads <= (run.instance.n_units - len(run.instance.frozen)) // UNITS_A_THREAD
+
+
 class Team:
     """`size` gives the number of threads that it may use just now."""
 

@@ -22,7 +22,7 @@ import mmsp_models as mmsp
 
 DEDICATED = ["auto", "dp", "branch-and-bound", "assignment", "flow", "priced-flow"]
 GENERAL = ["cp-sat", "highs", "cbc"]
-BOUNDS = ["capacity", "lp", "alone", "groups", "contexts", "placement"]
+BOUNDS = ["capacity", "lp", "alone", "groups", "contexts", "placement", "sections", "heaviest"]
 GIGABYTES = [2, 2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-6]
 CASES_A_BATCH, CASES_A_CERTIFICATE = 50, 6
 

@@ -1,12 +1,14 @@
 """Run the kernels of the bounds and exact methods as plain Python, where coverage sees them and indices are checked."""
 
 import sys
+import types
 
 import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 import mmsp_models as mmsp
 from mmsp_models.native.lanes import LANES
+from mmsp_models.simulators import stoppage_ahead
 
 
 def _store(target, offset, vector):
@@ -39,13 +41,22 @@ _LANE_OPERATIONS = {
 }
 
 
+def _plain_copies(module):
+    """Its kernels with names of their own, as the heuristics still compile them from the module's."""
+    names = vars(module) | _LANE_OPERATIONS
+    kernels = {key: value for key, value in vars(module).items() if isinstance(value, Dispatcher)}
+    names.update({key: types.FunctionType(value.py_func.__code__, names) for key, value in kernels.items()})
+    return {value: names[key] for key, value in kernels.items()}
+
+
 def replace_kernels(monkeypatch):
     mmsp.methods()  # loads the modules
+    shared = _plain_copies(stoppage_ahead)
     for name, module in list(sys.modules.items()):
         if name.startswith(("mmsp_models.bounds.", "mmsp_models.solvers.")):
             for key, value in list(vars(module).items()):
                 if isinstance(value, Dispatcher):
                     value.py_func.py_func = value.py_func
-                    monkeypatch.setattr(module, key, value.py_func)
+                    monkeypatch.setattr(module, key, shared.get(value, value.py_func))
                 elif key in _LANE_OPERATIONS and not isinstance(value, type):
                     monkeypatch.setattr(module, key, _LANE_OPERATIONS[key])

@@ -40,7 +40,8 @@ def lower_bound(
         A name, text form or object. By default, the natural one for the data. Of a lexicographic order, the first
         level is bounded.
     method
-        "auto", "capacity", "lp", "alone", "groups", "contexts", "placement", or an exact method of solve().
+        "auto", "capacity", "lp", "alone", "groups", "contexts", "placement", "sections", "heaviest", or an exact
+        method of solve().
     time_limit
         Seconds, or None. At the limit, or on Ctrl-C, the best bound so far is returned.
     threads

@@ -59,7 +59,7 @@ def _heavy_units_alone(simulator: StoppageSimulator) -> StoppageSimulator | None
         [*counts, 2 * instance.n_units - 1 - counts.sum()],
         [*(instance.models[model].times for model in models), [0] * len(instance.stations)],
         cycle_time=instance.cycle_time,
-        station_lengths=[station.length for station in instance.stations],
+        station_lengths=np.array([station.length for station in instance.stations], float),
         walk_times=[station.walk_time for station in instance.stations],
     )
     return StoppageSimulator(LineStoppage(), relaxed)

@@ -129,7 +129,7 @@ def _bound_while_it_pays(run: Run, dedicated: Track) -> None:
     """Each prover goes on only while its bound rises. Its threads then join the search that is under way."""
     # Where one graph may hold everything, a proof can still come while the bound stands still.
     may_be_closed = run.scorer.hard is None and len(run.scorer.ranks) == 1
-    wait = (_STALL_SHARE_IF_CLOSING if may_be_closed else _STALL_SHARE / len(run.scorer.ranks)) * run.clock.remaining()
+    wait = (_STALL_SHARE_IF_CLOSING if may_be_closed else _STALL_SHARE) * run.clock.remaining()
     spare: list[int] = []
 
     def prove(own: Run) -> None:
@@ -148,12 +148,13 @@ def _bound_while_it_pays(run: Run, dedicated: Track) -> None:
         prove(run.share(_SECOND_TRACK_SHARE))
     else:
         _side_by_side(run, [prove, join_search], [functools.partial(improve, spare_threads=lambda: sum(spare))])
-    for step in [improve, _all_bounds, *dedicated, _cp_sat]:  # if the search has ended by itself, or has not begun
+    afterwards: Track = [improve, _all_bounds, *dedicated, _cp_sat]
+    for step in afterwards:  # if the search has ended by itself, or has not begun
         attempt(step, run)
 
 
 def _exhaust_stoppage(run: Run) -> None:
-    """All threads share one tree, which is the smaller for a good value to beat. Bounds come first, in case it fails."""
+    """All threads share one tree, which a good value makes smaller. A bound comes first, in case time runs out."""
     attempt(apply_sections, run.share(_FIRST_SEARCH_SHARE, _SECONDS_BEFORE_TREE))
     attempt(_settle_value, run.share(_SETTLING_SHARE, _SECONDS_BEFORE_TREE))
     attempt(_placement, run.share(_TREE_SHARE))

@@ -8,17 +8,24 @@ from reference import CORE, EVERY, optimum, ruled, tiny
 import mmsp_models as mmsp
 from mmsp_models.heuristics.construct.look_ahead import least_unit_violations
 
+STOPPAGE_ALONE = {"placement", "sections", "heaviest"}
+
 
 def bounds_for(objective):
     if objective.name == "line-stoppage":
-        return ["capacity", "lp", "placement"]
+        return ["capacity", "lp", "placement", "sections", "heaviest"]
     return ["capacity", "lp", "alone", "groups", "contexts"] if objective in CORE else ["capacity", "alone"]
+
+
+def bound_of(line, objective, method):
+    """`sections` goes on for as long as its memory lasts."""
+    return mmsp.lower_bound(line, objective, method, memory_limit=1e-3 if method == "sections" else 2)
 
 
 @pytest.mark.parametrize("objective", EVERY, ids=str)
 def test_no_bound_exceeds_the_optimum(objective):
     for method in bounds_for(objective):
-        mmsp.verify_bound(lambda line: mmsp.lower_bound(line, objective, method), objective, count=18).assert_passed()  # noqa: B023
+        mmsp.verify_bound(lambda line: bound_of(line, objective, method), objective, count=18).assert_passed()  # noqa: B023
 
 
 @given(st.data())
@@ -26,7 +33,7 @@ def test_no_bound_exceeds_the_optimum_on_drawn_instances(data):
     objective = data.draw(st.sampled_from(EVERY))
     line = data.draw(mmsp.strategies.instances(objective, max_units=6))
     best = optimum(line, objective)
-    assert all(mmsp.lower_bound(line, objective, method) <= best for method in bounds_for(objective))
+    assert all(bound_of(line, objective, method) <= best for method in bounds_for(objective))
 
 
 @pytest.mark.parametrize("objective", EVERY, ids=str)
@@ -34,7 +41,7 @@ def test_bounds_hold_with_previous_units_and_hard_rules(objective):
     for line in [tiny(seed, 9, previous=True) for seed in range(8)] + [ruled(seed, 7) for seed in range(12)]:
         best = mmsp.solve(line, objective, "enumeration").value
         weighted = any(rule.weight for rule in line.rules)
-        for method in set(bounds_for(objective)) - ({"placement"} if weighted else set()) if best is not None else []:
+        for method in set(bounds_for(objective)) - (STOPPAGE_ALONE if weighted else set()) if best is not None else []:
             assert mmsp.lower_bound(line, objective, method, memory_limit=1e-3) <= best, (line.name, method)
 
 

@@ -19,11 +19,18 @@ from reference import (
 )
 
 import mmsp_models as mmsp
+from mmsp_models.api.runs import begin_run
 from mmsp_models.core.objectives import BrokenRules
 from mmsp_models.core.sequences import encode
+from mmsp_models.heuristics.construct.beam import sweep
+from mmsp_models.heuristics.construct.stoppage_steps import StoppageSteps
+from mmsp_models.heuristics.improve import stoppage_beams, teams
+from mmsp_models.heuristics.improve.annealing import Chain
 from mmsp_models.heuristics.improve.genetic import _decode
 from mmsp_models.heuristics.improve.moves import CHANGED, SIDEWAYS, TALLY_COLUMNS, Hints, anneal, move_table
+from mmsp_models.heuristics.improve.stages import Stage
 from mmsp_models.heuristics.improve.walk import Walk
+from mmsp_models.running import Clock
 from mmsp_models.simulators import Simulator, simulator_for
 from mmsp_models.simulators.scoring import SimulatedTerm
 from mmsp_models.verification.suite import draw
@@ -264,3 +271,43 @@ def test_the_slope_of_the_skip_policy_changes_no_value(monkeypatch):
     line = mmsp.generate.tight_line(4, 6, 8, load=1)
     best = mmsp.solve(line, "overload-situations", "enumeration").value
     assert mmsp.solve(line, "overload-situations", "search").value == best > 0
+
+
+@pytest.mark.parametrize("objective", ["utility-work", "line-stoppage", "color-changes"])
+def test_threads_that_share_one_sequence_keep_the_rules_and_their_best(objective, monkeypatch):
+    monkeypatch.setattr(teams, "UNITS_A_THREAD", 4)
+    line = dataclasses.replace(tiny(0, 30, previous=True), frozen=["A"], max_color_run=4)
+    start = encode(line, mmsp.solve(line, objective, "search", iterations=100).sequence)
+    run, _ = begin_run(line, objective, None, threads=3)
+    stage = Stage(run.scorer.levels[0], veto=[SimulatedTerm(run.scorer.hard, Fraction(1))])
+
+    def new_chain(member):
+        walk = Walk(line, stage.main, [member], veto=stage.veto)
+        walk.load(start)
+        return Chain(walk, run.clock, target=-1, kin=None, runs=None, repeatable=False)
+
+    team, best = teams.Team(run, new_chain, stage.standing, size=lambda: 3), stage.standing(start)
+    for temperature in [100, 0.1] * 10:  # heat makes the stretches clash
+        team.advance(temperature, moves=1000, seconds=0.005)
+        assert keeps_hard_rules(line, [line.model_names[model] for model in team.leader.walk.sequence])
+        assert sorted(team.leader.walk.sequence) == sorted(start)
+        assert stage.standing(team.best()) <= min(best, stage.standing(team.leader.walk.sequence))
+        best = stage.standing(team.best())
+
+
+def test_a_beam_that_holds_every_prefix_finds_the_least_stoppage():
+    for seed in range(8):
+        line = tiny(seed, 6, previous=seed % 2)
+        simulator = simulator_for(mmsp.LineStoppage(), line)
+        found = sweep(StoppageSteps(simulator), 1000, np.zeros(len(line.models)), 1.0, Clock()).models
+        assert float(simulator.value(found.astype(np.int32))) == pytest.approx(optimum(line, mmsp.LineStoppage()))
+
+
+def test_beams_serve_a_long_balanced_line():
+    line = mmsp.generate.tight_line(4, 8, 120)
+    run, _ = begin_run(line, "line-stoppage", None, threads=1, memory_limit=1e-3)
+    run.offer(encode(line, shuffled(line, 0)), "chance")
+    by_chance = run.board.value()
+    assert stoppage_beams.suit(run)
+    stoppage_beams.search_by_beams(run)
+    assert run.board.value() < by_chance / 2

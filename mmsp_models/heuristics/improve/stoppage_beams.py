@@ -59,5 +59,5 @@ def _widen(run: Run, factor: float, to_beat: Fraction) -> None:
         watch = Clock()
         models, prices = sweep(steps, int(width), prices, _STIFFNESS * spread, run.clock)
         (value,) = run.offer(run.merge().expand(models.astype(np.int32)), "search").levels
-        idle = idle + 1 if value >= to_beat else 0
+        idle = idle + 1 if value >= to_beat or width == widest else 0
         width = min(width * min(_GROWTH, _TIME_MARGIN * run.clock.remaining() / watch.elapsed()), widest)

@@ -223,9 +223,9 @@ def test_cramped_contexts_still_pay_for_the_end_of_the_day(force):
 
 @pytest.mark.parametrize("patience", [0, 1])
 def test_auto_leaves_a_bound_that_stands_still(patience, force):
-    limits = {"_ENUMERATED_CELLS": 1, "_SMALL_UNITS": 0, "_HOPEFUL_MIXES": 1, "_STALL_SHARE": patience}
+    limits = {"_ENUMERATED_CELLS": 1, "_SMALL_UNITS": 0, "_HOPEFUL_MIXES": 1, "_STALL_SHARE_IF_CLOSING": patience}
     force({f"solvers.portfolio.{name}": value for name, value in limits.items()})
-    force({"solvers.portfolio.improve": lambda run: None})  # so that the proof falls to the other track
+    force({"solvers.portfolio.improve": lambda *_, **__: None})  # so that the proof falls to the other track
     result = solved(overworked(0), "overload-situations", "auto", threads=2)
     assert result.status == "optimal" and (result.bound_by in ("contexts", FLOW)) == bool(patience)
 

@@ -1,6 +1,5 @@
 """The exact methods, beyond their limits of size and memory."""
 
-import dataclasses
 import itertools
 
 import pytest
@@ -9,10 +8,8 @@ from forcing import (
     LEAST_MEMORY,
     NARROW_BEAM,
     SKIP,
-    STOPPAGE,
     assert_proves,
     best_of,
-    bounded,
     lines,
     solved,
 )
@@ -51,22 +48,6 @@ def test_branch_and_bound_with_pauses_collisions_and_a_full_store(objective, for
         assert_proves(line, objective, "branch-and-bound", memory_limit=memory)
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_placement_with_pauses(threads, force):
-    force({"bounds.placement._EVENTS_A_CALL": 1})
-    for line in lines(8, units=5):
-        assert_proves(line, STOPPAGE, "branch-and-bound", threads=threads)
-        assert bounded(line, STOPPAGE, "placement", threads=threads) == best_of(line, STOPPAGE)
-
-
-def test_placement_on_more_units_than_lanes():
-    line = mmsp.Instance.from_arrays([33, 1], [[9], [15]], cycle_time=10, station_lengths=12, previous=["M2"])
-    for times in ([[9], [15]], [[11], [2]]):
-        models = [dataclasses.replace(model, times=row) for model, row in zip(line.models, times)]
-        day = dataclasses.replace(line, models=models)
-        assert bounded(day, STOPPAGE, "placement") == best_of(day, STOPPAGE)
-
-
 @pytest.mark.parametrize("objective", EVERY, ids=str)
 def test_enumeration_in_batches(objective, force):
     cases = [*lines(2, units=5), ruled(1, 5), ruled(2, 5)]
@@ -91,7 +72,7 @@ def test_flow_through_islands(objective):
         ("simulators.variation._LONGEST_DAY_AS_AUTOMATA", "usage-variation + setups", "dp"),
         ("solvers.dp.layers._MOST_KEYS", "utility-work", "dp"),
         ("solvers.dp.variation.SAFE_TOTAL", "workload-variation", "dp"),
-        ("bounds.placement.MOST_UNITS", "line-stoppage", "branch-and-bound"),
+        ("bounds.cutoffs.MOST_UNITS", "line-stoppage", "branch-and-bound"),
         ("solvers.assignment._MOST_UNITS", "usage-variation", "assignment"),
         ("solvers.assignment._LARGEST_TOTAL", "model-workload-variation", "assignment"),
         ("solvers.flow._MOST_MODELS", "setup-cost", "flow"),

@@ -1,8 +1,13 @@
 """The portfolio, at every size and on one or two threads."""
 
+import time
+
 import pytest
-from forcing import assert_proves, bounded, solved
+from forcing import TIGHT, assert_proves, bounded, solved
 from reference import CORE, EVERY, ruled, tiny
+
+from mmsp_models.api.runs import begin_run
+from mmsp_models.solvers.conflicts import settle_rules
 
 PORTFOLIO_LIMITS = {
     "small": {},
@@ -28,3 +33,25 @@ def test_auto_without_the_general_solvers(objective, force):
     force({"solvers.portfolio._ENUMERATED_CELLS": 1e-9})
     assert solved(ruled(4, 6), objective, "auto", memory_limit=1e-4).status != "unknown"
     bounded(tiny(0), f"{objective} + setups", "auto", time_limit=0.3)
+
+
+def test_a_thread_whose_bounds_are_done_joins_the_search(force):
+    limits = {"_ENUMERATED_CELLS": 1e-9, "_SMALL_UNITS": 0, "_HOPEFUL_MIXES": 1, "_STALL_SHARE_IF_CLOSING": 0}
+    force({f"solvers.portfolio.{name}": value for name, value in limits.items()})
+    force({"heuristics.improve.teams.UNITS_A_THREAD": 3, "solvers.portfolio.improve_briefly": lambda *_: None})
+    lent = []
+
+    def search(run, spare_threads=None):
+        while spare_threads and not spare_threads() and not run.clock.expired():
+            time.sleep(0.001)
+        lent.append(spare_threads and spare_threads())
+
+    force({"solvers.portfolio.improve": search})
+    assert_proves(TIGHT, "utility-work", "auto", threads=2, iterations=None)
+    assert lent[0] == 1
+
+
+def test_settling_the_rules_of_a_day_without_any():
+    run, _ = begin_run(TIGHT, "utility-work", None)
+    settle_rules(run)
+    assert run.board.feasible

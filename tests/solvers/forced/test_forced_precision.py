@@ -93,7 +93,7 @@ WRONG_OUTCOMES = [Outcome("failed", failure="it broke"), Outcome("infeasible"), 
 @pytest.mark.parametrize("outcome", WRONG_OUTCOMES, ids=lambda outcome: outcome.ending)
 @pytest.mark.parametrize("formulation", ["plain", "strengthened"])
 def test_a_solver_that_fails_is_an_error_only_on_trusted_numbers(outcome, formulation, force):
-    force({"solvers.milp.by_highs": lambda *_: outcome})
+    force({"solvers.milp.by_highs": lambda *_: outcome, "solvers.warm_start.improve_briefly": lambda _: None})
     options = {"parameters": {"formulation": formulation}}
     with pytest.raises(mmsp.SolverError, match=r"it broke|called the rules infeasible"):
         solved(TIGHT, STOPPAGE, "highs", **options)

@@ -51,6 +51,12 @@ def test_placement_on_more_units_than_lanes(force):
         assert bounded(day, STOPPAGE, "placement") == best_of(day, STOPPAGE)
 
 
+def test_placement_passes_over_lanes_that_are_all_ruled_out(force):
+    force(BY_PLACEMENT | FROM_A_POOR_START)
+    line = mmsp.Instance.from_arrays([32, 2], [[2, 2], [15, 16]], cycle_time=10, station_lengths=[25, 12])
+    assert_proves(dataclasses.replace(line, previous=["M2"]), STOPPAGE, "branch-and-bound")
+
+
 @pytest.mark.parametrize(("threads", "starts"), [(1, 32), (2, 2)], ids=["exact starts", "starts rounded down"])
 def test_prefixes_with_pauses(threads, starts, force):
     force(FROM_A_POOR_START | {"bounds.prefixes._EVENTS_A_CALL": 1, "bounds.prefixes._CELLS_A_CALL": 1})
@@ -122,9 +128,12 @@ def test_sections_without_a_busy_station_or_the_memory_for_a_graph():
 @pytest.mark.parametrize("heavy", [2, 16])
 def test_the_heaviest_units_alone(heavy, force):
     force({"bounds.heaviest._HEAVY_UNITS": heavy, "bounds.heaviest._STRIDE": 0.1, "bounds.placement._EVENTS_A_CALL": 1})
-    cases = [repeating(seed, stations=3, demands=(2, 1, 1)) for seed in range(12)]
-    bounds = [bounded(line, "2.5*line-stoppage", "heaviest") for line in cases]
-    assert "heaviest" in {bound.source for bound in bounds}
+    gains = 0
+    for seed in range(12):
+        line = mmsp.generate.tamura(4, 8, seed=seed)
+        line = dataclasses.replace(line, previous=line.model_names[: seed % 3])
+        gains += bounded(line, "2.5*line-stoppage", "heaviest") > bounded(line, "2.5*line-stoppage", "capacity")
+    assert gains
 
 
 @pytest.mark.parametrize("method", ["sections", "heaviest"])

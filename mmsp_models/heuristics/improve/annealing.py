@@ -41,7 +41,8 @@ _SKEW_SHARE, _MOST_EXTRA_HEAT = 0.3, 8
 _SIDEWAYS_WORTH = 0.02  # of a move that changes the value
 _PRIOR_SUCCESSES, _PRIOR_TRIES = 0.01, 100
 _TALLY_KEPT = 0.9  # from one epoch to the next
-_EVEN_SHARE = 0.6  # of the time, split evenly among the sorts
+# Of the time, split evenly among the sorts. Moves of runs and of costly units seldom succeed, but then go far.
+_EVEN_SHARE, _EVEN_SHARE_IF_AIMED = 0.15, 0.6
 _UNITS_A_SWAP = 100  # until it is timed, moving so many units is taken to cost one more swap
 _EPOCH_PER_TIMING, _SHORTEST_TIMING = 16, 200  # a timing is a sixteenth of an epoch, and at least so many moves
 _FASTEST_RISE = 1.5
@@ -62,6 +63,7 @@ class Chain:
         stretches = np.minimum(self._moves[:, DISTANCE], walk.units)
         units_moved = np.where(self._moves[:, KIND] == SWAP, 0, stretches)
         self._costs = 1 + units_moved / _UNITS_A_SWAP  # (sorts,), the time of a move; only the ratios matter
+        self._even_share = _EVEN_SHARE_IF_AIMED if runs is not None or walk.has_spots else _EVEN_SHARE
         self._timings = 0
         self._bursts_a_call = 1
         self.tried = 0
@@ -100,7 +102,7 @@ class Chain:
         """(sorts,), cumulative. Each sort of move gets time in line with what it has lately achieved in a second."""
         successes = self._tally[:, CHANGED] + _SIDEWAYS_WORTH * self._tally[:, SIDEWAYS]
         yields = (successes + _PRIOR_SUCCESSES) / (self._tally[:, TRIED] + _PRIOR_TRIES) / self._costs
-        time_shares = _EVEN_SHARE / len(yields) + (1 - _EVEN_SHARE) * yields / yields.sum()
+        time_shares = self._even_share / len(yields) + (1 - self._even_share) * yields / yields.sum()
         rates = time_shares / self._costs
         return np.cumsum(rates) / rates.sum()
 

@@ -27,6 +27,7 @@ class Plan(NamedTuple):
     patience: float  # it ends once so many times units**3 moves have brought nothing better
     mending: bool = False  # hard rules: it stays cold, and never stretches a round over the time left
     hands_over: bool = False  # a later stage can use the time, once `_IDLE_ROUNDS` in a row have brought nothing
+    learns_to_freeze: bool = True  # a sum of terms freezes more than once
     heat: float = 1  # a factor on the first temperature
 
 
@@ -73,7 +74,7 @@ def cool_in_rounds(run: Run, team: Team, plan: Plan, report: Callable[[], None])
         if no_room_for_next and left < longest_wait and not may_be_the_last_needed:
             moves = budget - team.tried  # all that is left; without a budget, the clock paces the cooling
         curve = _cool(team, _Schedule(first, last, coldest), min(moves, budget - team.tried), report)
-        if curve and units >= _FEWEST_UNITS_TO_FREEZE and not plan.mending:
+        if curve and units >= _FEWEST_UNITS_TO_FREEZE and plan.learns_to_freeze and not plan.mending:
             last = max(coldest, min(first / _LEAST_RATIO, _COLDER * _freezing_point(curve)))
         idle_rounds += 1
         if team.best_value < best:
@@ -85,6 +86,8 @@ def cool_in_rounds(run: Run, team: Team, plan: Plan, report: Callable[[], None])
 
 
 def _freezing_point(curve: list[_Point]) -> float:
+    peak = max(range(len(curve)), key=lambda at: curve[at].value)
+    curve = curve[peak:]  # until then, it was still warming up from a good sequence
     lowest = min(point.value for point in curve)
     return next(point.temperature for point in curve if point.value <= lowest + _FROZEN_WITHIN * point.temperature)
 

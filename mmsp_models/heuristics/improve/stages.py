@@ -63,7 +63,7 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
             return team_size + (stage.spare_threads() if number == 0 and not repeatable else 0)
 
         team = Team(run, new_chain, stage.standing, size)
-        cool_in_rounds(run, team, plan._replace(heat=_heat(stage.main)), report)
+        cool_in_rounds(run, team, plan._replace(heat=_heat(stage.main), learns_to_freeze=len(stage.main) == 1), report)
         if team.finished and not repeatable:
             shared_clock.cancel()
         return team.best()

@@ -24,12 +24,6 @@ folders = sorted(path for path in data_folder("the 16 instance folders").iterdir
 rows = []
 for folder, short, plain in zip(folders, run(folders, None, "search", 20), run(folders, None, PLAIN_CP_SAT, 20)):
     values = checked(folder, short)
-    line = mmsp.read(folder)
-    # A longer run cannot improve on a first objective that meets its lower bound.
-    if values[0] == mmsp.lower_bound(line, (line.objective or "").split(" + ")[0].partition("*")[2], "capacity"):
-        longer = "at its bound"
-    else:
-        longer = " / ".join(map(str, checked(folder, run([folder], None, "search", 120)[0])))
     baseline = "refused" if plain["status"] == "error" else own_value(plain)
-    rows.append([folder.name, line.n_units, " / ".join(map(str, values)), short["value"], longer, baseline])
-table(["instance", "cars", "objectives, 20 s", "score, 20 s", "objectives, 120 s", "plain CP-SAT, 20 s"], rows)
+    rows.append([folder.name, len(short["sequence"]), " / ".join(map(str, values)), short["value"], baseline])
+table(["instance", "cars", "objectives", "score", "plain CP-SAT"], rows)

@@ -14,3 +14,6 @@ for number, ours in enumerate(auto):
     assert max(row["lower_bound"] for row in runs) <= best, ours["instance"]
     rows.append([ours["instance"], best, *map(outcome, runs), *["not run"] * (3 - len(runs))])
 table(["instance", "best value", "auto (30 s)", "plain CP-SAT (30 s)", "plain HiGHS (10 s)"], rows)
+
+balanced = run([mmsp.generate.tight_line(8, 10, 30, seed=seed) for seed in range(5)], "line-stoppage", "auto", 60)
+table(["instance", "value", "auto (60 s)"], [[row["instance"], row["value"], outcome(row)] for row in balanced])

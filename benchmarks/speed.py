@@ -39,8 +39,8 @@ def with_everything(line: mmsp.Instance) -> mmsp.Instance:
 line = with_everything(mmsp.generate.tight_line(30, 30, 300))
 rows = []
 for objective in next(each["objectives"] for each in mmsp.methods() if each["name"] == "search"):
-    # Search stops at its bound, which batches meet at once on these two; a second term keeps it going.
-    searched = f"{objective} + setup-cost" if objective in ("setups", "color-changes") else objective
+    # Search stops at its bound, which batches meet at once on these; a second term keeps it going.
+    searched = f"{objective} + setup-cost" if objective in ("setups", "color-changes", "changes") else objective
     result = second_time(line, searched, "search", iterations=MOVES)
     assert result.status == "feasible"
     rows.append([searched, f"{MOVES / result.seconds / 1e6:.1f}"])

@@ -109,7 +109,7 @@ def _each_rank(run: Run, method: Callable[[Goal], None], levels: int | None = 1,
     count = sum(levels is None or rank.level < levels for rank in run.scorer.ranks)
     for rank in range(count):
         with contextlib.suppress(OutOfTime):  # its share is up, or it is proved
-            own = while_rising(run if rank == count - 1 else run.share(_RANK_SHARE), rank, wait / (1 + rank))
+            own = while_rising(run if rank == count - 1 else run.share(_RANK_SHARE), rank, wait / (1 + rank) ** 2)
             own.clock.check()
             goal = _alone(Goal.of_rank(own, rank), _ALONE_CELLS)
             if goal.in_row(0):

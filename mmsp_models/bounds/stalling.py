@@ -6,7 +6,7 @@ import math
 from ..running import Clock, Run
 
 # These affect speed and strength, not validity.
-_WAIT_FOR_RISE = 0.5  # of the time that it took to get there
+_WAIT_FOR_RISE, _WAIT_UNDER_LIMITS = 1, 0.5  # of the time that it took to get there; limits are rules or earlier ranks
 _LEAST_RISE = 0.02  # of the gap
 
 
@@ -18,6 +18,7 @@ class _WhileRising(Clock):
     def __init__(self, run: Run, rank: int, least_wait: float) -> None:
         super().__init__(parent=run.clock)
         self._board, self._rank, self._least_wait = run.board, rank, least_wait
+        self._patience = _WAIT_UNDER_LIMITS if rank or run.scorer.hard else _WAIT_FOR_RISE
         self._bound, self._rose_at = run.board.claims[rank].bound, 0.0
 
     def remaining(self) -> float:
@@ -25,6 +26,6 @@ class _WhileRising(Clock):
         gap = (self._board.rank_value(self._rank) or bound) - bound
         if bound - self._bound > _LEAST_RISE * gap:
             self._bound, self._rose_at = bound, self.elapsed()
-        elif self.elapsed() - self._rose_at > max(self._least_wait, _WAIT_FOR_RISE * self._rose_at):
+        elif self.elapsed() - self._rose_at > max(self._least_wait, self._patience * self._rose_at):
             self.cancel()
         return super().remaining()

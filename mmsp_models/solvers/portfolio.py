@@ -127,8 +127,8 @@ def _is_beyond_proof(run: Run) -> bool:
 
 def _bound_while_it_pays(run: Run, dedicated: Track) -> None:
     """Each prover goes on only while its bound rises. Its threads then join the search that is under way."""
-    # Where one graph may hold everything, a proof can still come while the bound stands still.
-    may_be_closed = run.scorer.hard is None and len(run.scorer.ranks) == 1
+    # Where one graph may hold all of the first rank, a proof can still come while the bound stands still.
+    may_be_closed = run.scorer.hard is None or len(run.scorer.ranks) > 1
     wait = (_STALL_SHARE_IF_CLOSING if may_be_closed else _STALL_SHARE) * run.clock.remaining()
     spare: list[int] = []
 

@@ -50,6 +50,8 @@ from .experiments.runner import bench as bench
 from .experiments.summary import Experiment as Experiment
 from .heuristics.construct.two_types import spacing_rules as spacing_rules
 from .io.examples import example as example
+from .io.reading import Inspection as Inspection
+from .io.reading import inspect as inspect
 from .io.reading import read as read
 from .io.sequence_reading import read_sequence as read_sequence
 from .io.writing import write as write

@@ -8,6 +8,7 @@ from .. import __version__
 from .checking import check
 from .evaluating import evaluate
 from .files import convert, export, generate, template
+from .inspecting import inspect
 from .methods import methods
 from .printing import say
 from .reading import with_reading_options
@@ -24,6 +25,7 @@ _COMMANDS = (
     frontier,
     compare_policies,
     methods,
+    inspect,
     convert,
     template,
     export,

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
+from .printing import tell
 
 if TYPE_CHECKING:
     from ..core.instance import Instance
@@ -19,7 +20,7 @@ def sequence_from(text: str, instance: "Instance", encoding: str | None) -> list
     from ..io.sequence_reading import read_sequence, split_names
 
     if _names_a_file(text, instance):
-        return read_sequence(text, instance, encoding=encoding)
+        return read_sequence(text, instance, encoding=encoding, on_note=tell)
     one_line = " ".join(text.splitlines())
     cells = next(csv.reader([one_line], skipinitialspace=True), [])
     return split_names(cells, instance)

@@ -36,7 +36,7 @@ def convert(
     objective: Annotated[str | None, option("Save it as the default objective.")] = None,
 ) -> None:
     """Turn any input into JSON."""
-    check_output(output, [".json"], inputs=[file])
+    check_output(output, [".json"], inputs=reading.inputs(file))
     instance = reading.read(file, quiet=output is None, objectives=[objective])
     _emit(dataclasses.replace(instance, objective=objective or instance.objective), output)
 
@@ -62,7 +62,7 @@ def export(
     formulation: Annotated[str, option("plain, strengthened or completed-work.")] = "plain",
 ) -> None:
     """Write the MILP for another solver."""
-    check_output(output, [".lp", ".mps"], inputs=[file])
+    check_output(output, [".lp", ".mps"], inputs=reading.inputs(file))
     mmsp.export(reading.read(file, objectives=[objective]), output, objective, formulation=formulation)
     say(f"Wrote {output}")
 

@@ -10,7 +10,7 @@ def option(help: str, *names: str) -> object:
 
 
 File = Annotated[
-    str, typer.Argument(help="JSON, CSV, TSV, XLSX, a CSPLib or .mix file, a ROADEF folder, or example:NAME.")
+    str, typer.Argument(help="JSON, a table or workbook, a benchmark file, a ROADEF folder, or example:NAME.")
 ]
 ObjectiveText = Annotated[
     str | None,

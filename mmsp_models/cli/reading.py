@@ -13,9 +13,10 @@ from .printing import abridged, say, tell
 
 if TYPE_CHECKING:
     from ..core.instance import Instance
+    from ..io.reading import Inspection
 
 _EXAMPLE = "example:"
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _MOST_NAMES = 40
 _FLAGS_BY_FIELD = {"'cycle_time'": "--cycle-time", "'length'": "--station-length"}
 
@@ -28,9 +29,14 @@ class Reading:
     station_length: Annotated[str | None, option("One for all stations, or one each: 110,120.")] = None
     walk_time: Annotated[str | None, option("One for all stations, or one each.")] = None
     rules: Annotated[Path | None, option("A table of plant rules.")] = None
+    times: Annotated[str | None, option("A table of times by model: a file, or a sheet of the workbook.")] = None
+    setup_costs: Annotated[str | None, option("A from-to table: a file, or a sheet of the workbook.")] = None
     sheet: Annotated[str | None, option("A workbook's sheet, by name or number.")] = None
-    stations: Annotated[str | None, option("The columns that are stations, with commas between them.")] = None
-    ignore: Annotated[list[str] | None, option("A column to leave aside; may be repeated.")] = None
+    instance: Annotated[str | None, option("One of a file's several instances, by name or number.")] = None
+    column: Annotated[list[str] | None, option("ROLE=HEADER, such as demand=Mon; may be repeated.")] = None
+    stations: Annotated[str | None, option("All the columns that are stations, with commas between them.")] = None
+    ignore: Annotated[list[str] | None, option("A column or sheet to leave aside; may be repeated.")] = None
+    skip_hidden: Annotated[bool, option("Leave out a workbook's hidden rows and columns.", "--skip-hidden")] = False
     decimal: Annotated[str | None, option("The decimal mark, '.' or ','.")] = None
     encoding: Annotated[str | None, option("The text encoding, such as cp1250.")] = None
 
@@ -48,7 +54,7 @@ class Reading:
         show = tell if quiet else say
         # In a table the stations are inferred, so they are always shown.
         if not quiet or file.lower().endswith(_TABLE_SUFFIXES):
-            for line in _description(file, instance):
+            for line in description(file, instance):
                 show(line)
         for note in notes:
             show(note)
@@ -68,33 +74,57 @@ class Reading:
             raise InputError(str(error) + "".join(hints)) from None
         return instance
 
-    def _load(self, file: str, attributes: list[str], on_note: Callable[[str], None]) -> "Instance":
-        """From a file, or from the examples if no file has that name."""
-        from ..io.examples import example
-        from ..io.reading import read, with_line
+    def inspect(self, file: str) -> "Inspection":
+        from ..io.files import as_path, handling
+        from ..io.reading import Inspection, inspect
 
-        cycle_time = None if self.cycle_time is None else self._times([self.cycle_time], "--cycle-time")[0]
-        lengths = self._list_of_times(self.station_length, "--station-length")
-        walk_times = self._list_of_times(self.walk_time, "--walk-time")
-        if file.startswith(_EXAMPLE) and not Path(file).exists():
-            if self.rules:
-                raise InputError("--rules needs a file; write the example to one with `mmsp convert`")
-            instance = example(file.removeprefix(_EXAMPLE))
-            return with_line(instance, cycle_time=cycle_time, station_length=lengths, walk_time=walk_times)
-        return read(
-            file,
-            cycle_time=cycle_time,
-            station_length=lengths,
-            walk_time=walk_times,
-            rules=self.rules,
-            sheet=self.sheet,
-            stations=None if self.stations is None else [name for name in self.stations.split(",") if name.strip()],
-            ignore=self.ignore or (),
-            attributes=attributes,
-            decimal=self.decimal,
-            encoding=self.encoding,
-            on_note=on_note,
-        )
+        if _is_example(file):
+            return Inspection((), (), None, self._load(file, [], tell))
+        with handling(path := as_path(file)):
+            path.stat()  # with no file, there is nothing to show
+        return inspect(file, **self._arguments())
+
+    def inputs(self, file: str) -> list[str | Path | None]:
+        """The files that no output may replace."""
+        return [file, self.rules, self.times, self.setup_costs]
+
+    def _load(self, file: str, attributes: list[str], on_note: Callable[[str], None]) -> "Instance":
+        from ..io.examples import example
+        from ..io.reading import read
+        from ..io.request import Request
+
+        arguments = self._arguments()
+        if not _is_example(file):
+            return read(file, **arguments, attributes=attributes, on_note=on_note)
+        for flag, table in {"--rules": self.rules, "--times": self.times, "--setup-costs": self.setup_costs}.items():
+            if table:
+                raise InputError(f"{flag} needs a file; write the example to one with `mmsp convert`")
+        return Request(**arguments).with_line(example(file.removeprefix(_EXAMPLE)))
+
+    def _arguments(self) -> dict[str, Any]:
+        """As read() takes them."""
+        columns: dict[str, list[str]] = {}
+        for text in self.column or ():
+            role, equals, header = text.partition("=")
+            if not equals or not header.strip():
+                raise InputError(f"--column takes ROLE=HEADER, such as demand=Mon, not {text!r}")
+            columns.setdefault(role, []).append(header)
+        return {
+            "cycle_time": None if self.cycle_time is None else self._times([self.cycle_time], "--cycle-time")[0],
+            "station_length": self._list_of_times(self.station_length, "--station-length"),
+            "walk_time": self._list_of_times(self.walk_time, "--walk-time"),
+            "rules": self.rules,
+            "times": self.times,
+            "setup_costs": self.setup_costs,
+            "sheet": self.sheet,
+            "instance": self.instance,
+            "columns": columns,
+            "stations": None if self.stations is None else [name for name in self.stations.split(",") if name.strip()],
+            "ignore": self.ignore or (),
+            "skip_hidden": self.skip_hidden,
+            "decimal": self.decimal,
+            "encoding": self.encoding,
+        }
 
     def _list_of_times(self, text: str | None, flag: str) -> list[float] | None:
         """With semicolons between them, the times may have decimal commas."""
@@ -109,6 +139,11 @@ class Reading:
         cells = [text.strip() for text in texts]
         numbers = Numbers(cells, self.decimal, delimiter=",")
         return [numbers.time(cell, flag) for cell in cells]
+
+
+def _is_example(file: str) -> bool:
+    """Unless a file has that name."""
+    return file.startswith(_EXAMPLE) and not Path(file).exists()
 
 
 def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -129,7 +164,7 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def _description(file: str, instance: "Instance") -> list[str]:
+def description(file: str, instance: "Instance") -> list[str]:
     from ..core.instance import attribute_names, size_text
 
     lines = [f"Read {file}: {size_text(instance)}"]

@@ -40,9 +40,9 @@ def solve(
     from ..io.writing import RESULT_SUFFIXES
     from ..reports.page import REPORT_SUFFIXES
 
-    check_output(output, RESULT_SUFFIXES, inputs=[file, reading.rules])
-    check_output(report, REPORT_SUFFIXES, inputs=[file, reading.rules])
-    check_output(certificate, [".json"], inputs=[file, reading.rules])
+    check_output(output, RESULT_SUFFIXES, inputs=reading.inputs(file))
+    check_output(report, REPORT_SUFFIXES, inputs=reading.inputs(file))
+    check_output(certificate, [".json"], inputs=reading.inputs(file))
     if certificate and output and certificate.resolve() == output.resolve():
         raise mmsp.InputError(f"{certificate}: --certificate and --output name the same file")
     instance = reading.read_for(file, [objective], quiet=as_json)
@@ -119,7 +119,7 @@ def bound(
     file: File,
     objective: ObjectiveText = None,
     method: Annotated[
-        str, option("auto, capacity, lp, alone, groups, contexts, placement or an exact method.")
+        str, option("auto, capacity, lp, alone, groups, contexts, placement, sections, heaviest or an exact method.")
     ] = "auto",
     time_limit: TimeLimit = 10,
     threads: Threads = None,

@@ -32,7 +32,7 @@ def frontier(
     """Find the trade-off between two or three objectives."""
     from ..io.files import FIGURE_SUFFIXES
 
-    check_output(plot, FIGURE_SUFFIXES, inputs=[file])
+    check_output(plot, FIGURE_SUFFIXES, inputs=reading.inputs(file))
     instance = reading.read_for(file, objective, quiet=as_json)
     with working():
         found = mmsp.frontier(instance, objective, time_limit=time_limit, seed=seed, threads=threads)

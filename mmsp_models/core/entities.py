@@ -133,3 +133,4 @@ class Extras:
     previous: tuple[tuple[str, Mapping[str, str] | None], ...] = ()  # each previous unit's model and cells
     position_names: Mapping[str, str] = field(default_factory=dict)  # the planner's names for rules, by model
     color_run_name: str = ""
+    repeats_models: bool = False  # whether a mix had several rows for one name

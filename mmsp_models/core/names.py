@@ -6,6 +6,15 @@ from collections.abc import Collection
 
 _VARIANT_NUMBER = re.compile(r" #\d+(\.\d+)*\Z")
 _LAST_NUMBER = re.compile(r"( #|\.)\d+\Z")
+# What spreadsheets show for a failed formula, in English, German, French and Spanish.
+_ERROR_CODE = re.compile(
+    r"#(N/A|NV|N/D|N/V|ERROR!?|NAME\?|NOM\?|¿NOMBRE\?|GETTING_DATA"
+    r"|¡?(DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC|BEZUG|WERT|ZAHL|VALEUR|NOMBRE|VALOR)!)|Err:5\d\d"
+)
+
+
+def is_error_code(text: str) -> bool:
+    return _ERROR_CODE.fullmatch(text) is not None
 
 
 def folded(text: str) -> str:

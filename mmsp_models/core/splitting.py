@@ -13,7 +13,7 @@ from . import checks, limits
 from .entities import Model, Order
 from .errors import InputError
 from .instance import ORDER, Instance, column_names
-from .names import find_name, folded, listed_name, variant_name
+from .names import find_name, folded, is_error_code, listed_name, variant_name
 from .rule_entity import selectors_of
 
 Key = TypeVar("Key", bound=Hashable)
@@ -80,7 +80,16 @@ def split(instance: Instance, key_of: Callable[[Cells], Key], marked: Callable[[
     )
 
 
+def refuse_errors(instance: Instance, column: str) -> None:
+    """A failed formula is no value, so a column that has one cannot be used."""
+    for model, cells in rows_of(instance):
+        if is_error_code(cells.get(column, "")):
+            row = f"order {checks.shown(cells[ORDER])}" if ORDER in cells else f"model {checks.shown(model)}"
+            raise InputError(f"{row}, column {checks.shown(column)}: holds the error {cells[column]}")
+
+
 def _with_column(instance: Instance, column: str) -> Instance:
+    refuse_errors(instance, column)
     spellings: dict[str, str] = {}
 
     def value(cells: Cells) -> str:
@@ -94,8 +103,9 @@ def _with_column(instance: Instance, column: str) -> Instance:
 
 
 def _with_listed_names(instance: Instance) -> Instance:
-    """To a planner "SUV #1" and "SUV #2" are one model, so in an order list that is what `model` compares."""
-    if not instance.orders or all(listed_name(name) == name for name in instance.model_names):
+    """To a planner "SUV #1" and "SUV #2" are one model, so where we gave the numbers, that is what `model` compares."""
+    numbered = instance.orders or instance.extras.repeats_models
+    if not numbered or all(listed_name(name) == name for name in instance.model_names):
         return instance
     models = [
         dataclasses.replace(model, attributes={"model": listed_name(model.name), **model.attributes})

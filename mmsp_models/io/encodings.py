@@ -22,6 +22,10 @@ _PAGE_SAMPLE_BYTES = 1_000_000
 _CLEARLY_WORSE = 0.2  # in charset_normalizer's measure of chaos, from 0 to 1
 
 
+class NoTextError(InputError):
+    """A file is not text, or not text of any kind that we know."""
+
+
 def decode(data: bytes, encoding: str | None, note: Note) -> str:
     """Text with plain line ends. Without an encoding, it is detected."""
     encoding = encoding or _detect(data, note)
@@ -36,7 +40,7 @@ def decode(data: bytes, encoding: str | None, note: Note) -> str:
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     if "\0" in text:
-        raise InputError("not a text file or an XLSX workbook")
+        raise NoTextError("not a text file or a workbook")
     if not text.strip():
         raise InputError("the file is empty")
     return text

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -12,21 +12,32 @@ from ..core.entities import Model, Option, Order
 from ..core.errors import InputError, located
 from ..core.instance import Instance
 from .encodings import decode
-from .files import Note, handling, read_bytes
+from .files import handling, read_bytes
+from .findings import Log
+from .tables.grids import csv_grid, key_of
 
 T = TypeVar("T")
 
 # How an objective's name begins, and the group of options that it counts.
 _OBJECTIVES = {"high_priority": "high", "low_priority": "low", "paint_color": None}
 _WEIGHTS = (1_000_000, 1_000, 1)  # the challenge's, by rank
-_VEHICLE_COLUMNS = _DATE, _RANK, _IDENTIFIER, _COLOR = range(4)  # the options follow
+# The columns that each file needs, and the headers that each may have. The options have a column each too.
+_RATIOS = {"Ratio": ["ratio"], "Prio": ["prio", "priority"], "Ident": ["ident", "id", "name"]}
+_RANKS = {"rank": ["rank"], "objective name": ["objective name", "objective", "name"]}
+_LIMIT = {"limitation": ["limitation", "limit", "paint batch limit"]}
+_VEHICLES = {
+    "Date": ["date"],
+    "Ident": ["ident", "id", "identifier"],
+    "Paint Color": ["paint color", "paint colour", "paintcolor", "color", "colour"],
+}
 
 
 class _Record(NamedTuple):
-    """One line of a file: its cells in order, and by the header's names."""
+    """One line of a file: the cells that are needed, in that order, and all of them by their headers."""
 
     cells: list[str]
     named: dict[str, str]
+    headers: list[str]  # of the needed cells
 
 
 class _Ranked(NamedTuple):
@@ -48,17 +59,17 @@ class _Vehicle(NamedTuple):
     columns: dict[str, str]
 
 
-def read_roadef(folder: Path, encoding: str | None, note: Note) -> Instance:
-    """The vehicles of the first date are already on the line, unless there is no other date."""
+def read_roadef(folder: Path, encoding: str | None, log: Log) -> Instance:
+    """The vehicles of the earliest date are already on the line, unless there is no other date."""
     if not (folder / "vehicles.txt").exists():
         raise InputError("is a folder, but not a ROADEF 2005 one: it has no vehicles.txt")
-    files = _Folder(folder, encoding, note)
-    options = files.parsed("ratios.txt", _option, width=3, may_be_empty=True)
-    ranked = files.parsed("optimization_objectives.txt", _ranked, width=2)
+    files = _Folder(folder, encoding, log)
+    options = files.parsed("ratios.txt", _option, _RATIOS, may_be_empty=True)
+    ranked = files.parsed("optimization_objectives.txt", _ranked, _RANKS)
     if len(ranked) > len(_WEIGHTS):
         raise InputError(f"optimization_objectives.txt: lists {len(ranked)} objectives, and 3 is the most")
-    longest_run = files.parsed("paint_batch_limit.txt", lambda record: _whole(record.cells[0]), width=1)[0]
-    vehicles = files.parsed("vehicles.txt", partial(_vehicle, options=options), width=len(_VEHICLE_COLUMNS))
+    longest_run = files.parsed("paint_batch_limit.txt", lambda record: _whole(record.cells[0]), _LIMIT)[0]
+    vehicles = _in_time_order(files.parsed("vehicles.txt", partial(_vehicle, options=options), _VEHICLES))
 
     kinds = dict.fromkeys(vehicle.kind for vehicle in vehicles)
     names = {kind: f"M{number}" for number, kind in enumerate(kinds, 1)}
@@ -79,34 +90,67 @@ def read_roadef(folder: Path, encoding: str | None, note: Note) -> Instance:
 class _Folder(NamedTuple):
     path: Path
     encoding: str | None
-    note: Note
+    log: Log
 
-    def parsed(self, name: str, parse: Callable[[_Record], T], width: int, may_be_empty: bool = False) -> list[T]:
-        """Each line of a file after its header. It needs the header's cells, and at least `width` of them."""
+    def parsed(
+        self, name: str, parse: Callable[[_Record], T], needed: Mapping[str, Sequence[str]], may_be_empty: bool = False
+    ) -> list[T]:
+        """Each line of a file after its header, which says where the needed columns are."""
+
+        def is_header(keys: list[str]) -> bool:
+            return all(not set(keys).isdisjoint(headers) for headers in needed.values())
+
         with handling(Path(name)):
-            lines = _filled_lines(decode(read_bytes(self.path / name), self.encoding, self.note))
-            if len(lines) < 2:
+            grid = csv_grid(decode(read_bytes(self.path / name), self.encoding, self.log.note), is_header)
+            rows = grid.rows[grid.header_index(is_header) or 0 :]
+            if len(rows) < 2:
                 if may_be_empty:
                     return []
                 raise InputError("has no rows")
-            (_, header), *body = lines.items()
+            header = _without_empty_end(rows[0].cells)
+            with located(f"line {rows[0].number}"):
+                columns = _columns(header, needed)
+            for role, column in zip(needed, columns):
+                self.log.within(name).add("column", header[column], role, "its header")
             parsed = []
-            for number, cells in body:
-                with located(f"line {number}"):
-                    if len(cells) != len(header) or len(cells) < width:
-                        raise InputError(f"expected {max(len(header), width)} fields, found {len(cells)}")
-                    parsed.append(parse(_Record(cells, dict(zip(header, cells)))))
+            for row in rows[1:]:
+                with located(f"line {row.number}"):
+                    cells = _without_empty_end(row.cells)
+                    if len(cells) != len(header):
+                        raise InputError(f"expected {len(header)} fields, found {len(cells)}")
+                    named = {name: cell for name, cell in zip(header, cells) if name}
+                    parsed.append(parse(_Record([cells[c] for c in columns], named, [header[c] for c in columns])))
             return parsed
 
 
-def _filled_lines(text: str) -> dict[int, list[str]]:
-    """The cells of each line that has any, by the line's number."""
-    lines = {}
-    for number, line in enumerate(text.split("\n"), 1):
-        cells = [cell.strip() for cell in line.rstrip("; \t").split(";")]
-        if any(cells):
-            lines[number] = cells
-    return lines
+def _without_empty_end(cells: list[str]) -> list[str]:
+    return cells[: max(column for column, cell in enumerate(cells) if cell) + 1]
+
+
+def _columns(header: list[str], needed: Mapping[str, Sequence[str]]) -> list[int]:
+    """Where a header is not known, and nothing else has moved, the column is in its usual place."""
+    checks.distinct(filter(None, header), "column")
+    keys = [key_of(name) for name in header]
+    found = [next((keys.index(name) for name in names if name in keys), None) for names in needed.values()]
+    usual = [0, 2, 3] if needed is _VEHICLES else list(range(len(needed)))
+    is_data = any(re.fullmatch(r"[\d/ ]+", cell) for cell in header[: max(usual) + 1])
+    if all(column in (None, place) for column, place in zip(found, usual)) and max(usual) < len(header) and not is_data:
+        return usual
+    if None in found:
+        raise InputError(f"the header has no column {list(needed)[found.index(None)]!r}")
+    return [column for column in found if column is not None]
+
+
+def _in_time_order(vehicles: list[_Vehicle]) -> list[_Vehicle]:
+    """The earliest date comes first, in the order of its ranks, however the file has been sorted since."""
+    dates = {vehicle.date for vehicle in vehicles}
+    if len(dates) == 1 or not all(re.fullmatch(r"\d{4}(\D+\d{1,3}){1,2}", date) for date in dates):
+        return vehicles
+    first = min(dates, key=lambda date: [int(number) for number in re.findall(r"\d+", date)])
+    earliest = [vehicle for vehicle in vehicles if vehicle.date == first]
+    if all(re.fullmatch(r"[0-9]{1,9}", vehicle.columns.get("SeqRank", "")) for vehicle in earliest):
+        earliest.sort(key=lambda vehicle: int(vehicle.columns["SeqRank"]))
+    return [*earliest, *(vehicle for vehicle in vehicles if vehicle.date != first)]
 
 
 def _whole(cell: str) -> int:
@@ -116,13 +160,13 @@ def _whole(cell: str) -> int:
 
 
 def _option(record: _Record) -> Option:
-    ratio, priority, name = record.cells[:3]
+    ratio, priority, name = record.cells
     most, _, window = ratio.partition("/")
     return Option(name, _whole(most.strip()), _whole(window.strip()), group="high" if _whole(priority) else "low")
 
 
 def _ranked(record: _Record) -> _Ranked:
-    rank, name = record.cells[:2]
+    rank, name = record.cells
     for prefix, group in _OBJECTIVES.items():
         if name.lower().startswith(prefix):
             return _Ranked(_whole(rank), group)
@@ -130,16 +174,16 @@ def _ranked(record: _Record) -> _Ranked:
 
 
 def _vehicle(record: _Record, options: list[Option]) -> _Vehicle:
-    cells, named = record
+    (date, identifier, color), named, (_, naming, _) = record
     for option in options:
         if named.get(option.name) not in ("0", "1"):
             raise InputError(f"{option.name} must be 0 or 1, not {checks.shown(named.get(option.name))}")
     having = tuple(option.name for option in options if named[option.name] == "1")
     return _Vehicle(
-        date=cells[_DATE],
-        identifier=cells[_IDENTIFIER],
-        kind=_Kind(checks.text(cells[_COLOR], "the colour"), having),
-        columns={name: cell for column, (name, cell) in enumerate(named.items()) if column != _IDENTIFIER},
+        date=date,
+        identifier=identifier,
+        kind=_Kind(checks.text(color, "the colour"), having),
+        columns={name: cell for name, cell in named.items() if name != naming},
     )
 
 

@@ -11,12 +11,14 @@ from ..core.result import Result
 from ..core.sequences import orders_in_sequence
 from .files import PathLike, check_writable, write_text
 from .json_format import SEQUENCE_FORMAT_VERSION, instance_text
-from .tables.columns import ROLES
 from .tables.grids import key_of
+from .tables.headers import Fit, role_of
 from .tables.safe_csv import csv_text
-from .tables.workbooks import write_workbook
+from .tables.table import OWN_PREFIX
+from .workbooks.writing import write_workbook
 
 RESULT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+_OWN_HEADERS = {OWN_PREFIX + name for name in ("position", "order", "model")}
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,8})(\.[0-9]{0,5}[1-9])?")
 
 
@@ -43,7 +45,8 @@ def sequence_rows(instance: Instance, sequence: Sequence[str]) -> list[list[obje
     if not instance.orders:
         return [["position", "model"], *([t, name] for t, name in enumerate(sequence, 1))]
     orders = orders_in_sequence(instance, sequence)
-    theirs = list(dict.fromkeys(column for order in instance.orders for column in order.columns))
+    listed = dict.fromkeys(column for order in instance.orders for column in order.columns)
+    theirs = [column for column in listed if key_of(column) not in _OWN_HEADERS]  # those are of an earlier sequence
     keys = [key_of(column) for column in theirs]
     own: dict[str, Sequence[object]] = {
         "position": range(1, len(orders) + 1),
@@ -54,7 +57,7 @@ def sequence_rows(instance: Instance, sequence: Sequence[str]) -> list[list[obje
         their_model = theirs[keys.index("model")]
         if all(order.columns.get(their_model) == order.model for order in orders):
             del own["model"]
-    header = [f"sequenced {name}" if name in keys else name for name in own]
+    header = [OWN_PREFIX + name if name in keys else name for name in own]
     rows: list[list[object]] = [[*header, *theirs]]
     for order, own_cells in zip(orders, zip(*own.values())):
         rows.append([*own_cells, *(order.columns.get(column, "") for column in theirs)])
@@ -78,7 +81,8 @@ def _write_result(result: Result, path: PathLike) -> None:
 def _with_numbers(rows: list[list[object]]) -> list[list[object]]:
     """Times and prices go back as numbers, wherever that changes no digit. Names stay text."""
     header, *body = rows
-    holds_names = [key_of(name).removeprefix("sequenced ") in ROLES["order"] + ROLES["model"] for name in header]
+    roles = (role_of(str(name).removeprefix(OWN_PREFIX)) for name in header)
+    holds_names = [role in ("order", "model") and fit <= Fit.PLAIN for role, fit in roles]
 
     def typed(cell: object, is_name: bool) -> object:
         return float(str(cell)) if not is_name and _PLAIN_NUMBER.fullmatch(str(cell)) else cell

@@ -11,6 +11,7 @@ from ..core.result import LevelResult, Result, number_text
 from ..core.sequences import as_listed, indices_of
 from ..core.ticks import plain_number
 from ..simulators import Scorer
+from .other_measures import other_measure_lines
 
 _VERDICTS = {
     "optimal": "optimal: no sequence is better",
@@ -51,7 +52,7 @@ def _value_lines(result: Result, value: float) -> list[tuple[str, str]]:
             lines.append(("Hurts most", _largest(costs)))
     if BrokenRules() in scorer.simulators and (rules := scorer.broken_rules(sequence)):
         lines.append(("Weighted rules broken", _some_of([str(rule) for rule in rules])))
-    return lines
+    return lines + other_measure_lines(scorer.problem, sequence)
 
 
 def _some_of(names: Sequence[str]) -> str:

@@ -176,3 +176,15 @@ def test_a_certificate_is_written_and_checked(mmsp_command, tmp_path):
     code, printed, told = mmsp_command("check", PAPER, str(proof), "--json")
     assert (code, json.loads(printed)["valid"]) == (1, False) and "has the value 58, not 59" in told
     assert "the same file" in mmsp_command("solve", PAPER, "--certificate", str(proof), "--output", str(proof))[2]
+
+
+def test_reading_flags(mmsp_command, tmp_path):
+    days, times = tmp_path / "days.csv", tmp_path / "times.csv"
+    days.write_text("Model,Mon,Tue\nVan,2,5\nBus,1,4\n")
+    times.write_text("Station,Van,Bus\nAxle,52,66\n")
+    code, shown, _ = mmsp_command("inspect", days)
+    assert (code, "--column demand=Mon" in shown) == (0, True)
+    flags = ["--column", "demand=Mon", "--times", times, "--cycle-time", "1 min", "--station-length", "75"]
+    assert json.loads(mmsp_command("inspect", days, *flags, "--json")[1])["size"] == "2 models, 3 units, 1 station"
+    assert "would be overwritten" in mmsp_command("solve", days, *flags, "--output", times)[2]
+    assert "ROLE=HEADER" in mmsp_command("solve", days, "--column", "Mon")[2]

@@ -1,6 +1,8 @@
 import openpyxl
 import pytest
 
+import mmsp_models as mmsp
+
 
 @pytest.fixture
 def saved(tmp_path):
@@ -21,3 +23,13 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def timed(saved):
+    """Read content on a line with a cycle time of 60 and stations of 75."""
+
+    def read(content, **options):
+        return mmsp.read(saved(content), **{"cycle_time": 60, "station_length": 75} | options)
+
+    return read

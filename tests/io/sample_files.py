@@ -28,3 +28,18 @@ ROADEF = {
     "vehicles.txt": "Date;SeqRank;Ident;Paint Color;H;L\n2003 38 2;9;009;1;1;0\n2003 38 2;10;010;1;1;0;\n\n"
     "2003 38 3;1;001;1;1;0\n2003 38 3;2;002;1;0;1\n2003 38 3;3;002;2;0;1\n",
 }
+
+
+def with_column(header, *cells):
+    """Four orders on two stations, and one more column."""
+    rows = ["A17,Van,52,48", "A18,Bus,66,71", "A19,Cab,58,63", "A20,Van,52,48"]
+    lines = [f'{row},"{cell}"' for row, cell in zip(["Order,Model,Axle,Glazing", *rows], [header, *cells])]
+    return "\n".join(lines) + "\n"
+
+
+def stations_of(line):
+    return [station.name for station in line.stations]
+
+
+def times_of(line):
+    return {model.name: model.times for model in line.models}

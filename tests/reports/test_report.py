@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 import mmsp_models as mmsp
+from mmsp_models.reports.summary import summary_lines
 
 HOSTILE = ["<script>document.title='run'</script>", "<img src=x onerror=alert(1)>", "$\\frac$", "_车"]
 
@@ -44,3 +45,23 @@ def test_users_text_is_escaped_and_nothing_is_fetched(tmp_path):
     for html in (page, result._repr_html_(), result.instance._repr_html_()):
         assert "<script" not in html
         assert "&lt;script&gt;" in html
+
+
+@pytest.mark.parametrize(
+    ("objective", "others", "all_of_them"),
+    [
+        (None, "violated-windows 1, color-changes 1", "utility-work + violated-windows + color-changes"),
+        (
+            "unit-violations then line-stoppage",
+            "color-changes 1",
+            "unit-violations then line-stoppage then color-changes",
+        ),
+        ("utility-work + violated-windows + changes(attribute=color)", None, None),
+    ],
+)
+def test_the_summary_gives_what_the_objective_leaves_out(objective, others, all_of_them):
+    models = [mmsp.Model("A", 2, [9], options=["roof"], color="red"), mmsp.Model("B", 1, [12], color="blue")]
+    plant = {"stations": [mmsp.Station("S", 12)], "options": [mmsp.Option("roof", 1, 2)], "frozen": ["A", "A"]}
+    lines = dict(summary_lines(mmsp.solve(mmsp.Instance(models, cycle_time=10, **plant), objective)))
+    assert lines.get("Not minimised") == others
+    assert lines.get("To weigh them all") == (all_of_them and f'--objective "{all_of_them}"')

@@ -1,181 +1,322 @@
-"""What each column of a planner's table is."""
+"""What each column of a planner's table is, and why."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from ...core import checks
+import numpy as np
+
 from ...core.entities import Option
 from ...core.errors import InputError, located
 from ...core.names import folded
-from .cells import flag_of, is_number
-from .grids import Cell, Row, Table, key_of
-
-
-def _words(text: str) -> list[str]:
-    return [word.strip() for word in text.split(",")]
-
-
-# In order of preference, where a table has several.
-ROLES = {
-    "model": _words(
-        "model, models, model name, product, product name, variant, model id, model code, product id, product code,"
-        "sku, item, article, type, name, modell, modele, modelo, produkt, produit"
-    ),
-    "demand": _words("demand, quantity, qty, units, count, volume, amount, pcs, pieces, menge, anzahl, quantite"),
-    "order": _words(
-        "order, order id, order no, order nr, order number, orderid, orders, vin, serial, serial no, serial number,"
-        "job, job id, job no, auftrag, commande"
-    ),
-    "color": _words("color, colour, paint, paint color, paint colour, farbe, couleur"),
-    "earliest": _words("earliest, earliest position"),
-    "latest": _words("latest, latest position"),
-    "previous": _words("previous, on the line, on line"),
-    "frozen": _words("frozen"),
-}
-_NEVER_STATIONS = ("model", "order", "demand")  # even with a number in the row of station lengths
-_NOT_A_STATION = re.compile(
-    r"\b(price|prices|cost|costs|revenue|margin|profit|eur|usd|gbp|weight|kg|date|due|week|year|priority|customer"
-    r"|dealer|zip|postcode|total|sum|average|mean|share|percent|notes?|comments?|remarks?|preis|prix|id|rank)\b"
-    r"|^(no|nr|number|index|row|line|seq|sequence|position|pos|value|stock|day|unnamed \d+)$"
+from ..findings import ASIDE, IN_DOUBT, Log
+from . import words
+from .cells import Numbers, error_text, flag_of, is_clock, is_error, is_number, is_time
+from .choices import Choices, column_flag, ignore_flag
+from .grids import Cell, text_of
+from .headers import (
+    Fit,
+    is_fact,
+    is_period,
+    names_work,
+    ratio_in,
+    role_of,
+    setting_of,
+    split_prefix,
+    time_unit,
+    words_of,
 )
-# A name, then a ratio: 'sunroof 2/5' or 'sunroof (2:5)'.
-_RATIO = re.compile(r"(.*?)[\s:(\[]*(?<![\d/])(\d{1,7})\s*[/:]\s*(\d{1,7})[)\]]?", re.DOTALL)
-_PREFIX = re.compile(r"(part|option|station)\s*:\s*(.+)", re.IGNORECASE | re.DOTALL)
-_LONGEST_RATIO_HEADER = 300
+from .roles import Roles, pick_roles
+from .row_kinds import Layout
+from .setup_tables import is_no_cost
+from .station_evidence import STATION, Candidate, Setting, Verdict, fits_among, judge
+from .table import OWN_PREFIX, filled_cells
+from .units import METRES, SECONDS
 
-
-def is_header(keys: list[str]) -> bool:
-    """Of a model mix or an order list. A lone "orders" is more likely a title."""
-    has = {role for role, names in ROLES.items() if not set(keys).isdisjoint(names)}
-    named = [key for key in keys if key]
-    return {"model", "demand"} <= has or ("order" in has and len(named) > 1)
+_CYCLE, _SETUP, _OPTION, _PART = "cycle time", "set-up costs", "option", "part"
 
 
 @dataclass
 class Columns:
-    """Columns are counted from 0. Each is in one of these fields at most."""
+    """Columns are counted from 0. Each has a verdict, and is in one of the other fields at most."""
 
-    roles: dict[str, int] = field(default_factory=dict)
+    roles: Roles
+    verdicts: dict[int, Verdict] = field(default_factory=dict)
     stations: dict[int, str] = field(default_factory=dict)
     options: dict[int, Option] = field(default_factory=dict)
     parts: dict[int, str] = field(default_factory=dict)
-    aside: list[int] = field(default_factory=list)
 
-    @classmethod
-    def of(
-        cls,
-        table: Table,
-        rows: Sequence[Row],
-        *,
-        stations: Sequence[str] | None,
-        ignore: Sequence[str],
-        measured: Collection[int],
+    def having(self, role: str) -> list[int]:
+        return [column for column, verdict in self.verdicts.items() if verdict.role == role]
+
+    @property
+    def setups(self) -> list[int]:
+        return self.having(_SETUP)
+
+    @property
+    def cycles(self) -> list[int]:
+        return self.having(_CYCLE)
+
+    def report(self, layout: Layout, log: Log) -> None:
+        for column, verdict in self.verdicts.items():
+            log.add("column", layout.table.headers[column] or column + 1, *verdict)
+
+    def refuse_doubts(self, layout: Layout) -> None:
+        if doubts := self.having(IN_DOUBT):
+            more = f" ({len(doubts) - 1} more are in doubt; `mmsp inspect` lists them)" if len(doubts) > 1 else ""
+            raise InputError(f"column {layout.table.label(doubts[0])} {self.verdicts[doubts[0]].reason}{more}")
+
+
+def classify(
+    layout: Layout, choices: Choices, ruled: Collection[str] = (), attributes: Collection[str] = ()
+) -> Columns:
+    """What the caller says of a column counts first, then what its header says, and last what its cells hold.
+
+    `ruled` are the bare words in the rules' subjects, and `attributes` the names whose values a rule or objective
+    uses. Both are folded.
+    """
+    measured = _measured_columns(layout)
+    classifier = _Classifier(layout, choices, measured, ruled, attributes)
+    if (paint := classifier.paint_shop()) is not None:
+        classifier = _Classifier(
+            layout, choices, {**measured, paint: "its numbers are of a size with the times"}, ruled, attributes
+        )
+    return classifier.finished()
+
+
+def _measured_columns(layout: Layout) -> dict[int, str]:
+    """Those with a station length of their own. A single length is for all stations, wherever it stands."""
+    lengths = layout.rows.settings.get("station length")
+    columns = lengths.number_columns if lengths else []
+    return dict.fromkeys(columns if len(columns) > 1 else [], "it has a station length")
+
+
+class _Classifier:
+    def __init__(
+        self,
+        layout: Layout,
+        choices: Choices,
+        measured: dict[int, str],
         ruled: Collection[str],
         attributes: Collection[str],
-    ) -> "Columns":
-        """What the caller says of a column counts first, then what its header says, and last what its cells hold.
-
-        `measured` are the columns that the file gives a station length, `ruled` the bare words in the rules'
-        subjects, and `attributes` the names whose values a rule or objective uses. Both are folded.
-        """
-        ignored = _named(table, ignore)
-        chosen = _named(table, stations or ())
-        columns = cls(roles=_roles(table, ignored | chosen, measured))
-        for column, header in enumerate(table.headers):
-            cells = [row.cells[column] for row in rows if row.cells[column] != ""]
-            if column in columns.roles.values() or not (header or cells):
+    ) -> None:
+        self._table, self._rows, self._choices = layout.table, layout.rows, choices
+        self._measured, self._ruled, self._attributes = measured, ruled, attributes
+        self._named = choices.named_in(self._table.headers)
+        self._cells = [filled_cells(self._rows.data, column) for column in range(len(self._table.headers))]
+        self._numbers = Numbers(
+            {cell for cells in self._cells for cell in cells}, choices.decimal, self._table.delimiter
+        )
+        roles = pick_roles(self._table, self._rows.data, choices, [*measured, *self._table.listed_stations])
+        self._columns, self._undecided = Columns(roles), []
+        self._read_roles(roles)
+        self._periods = [column for column, header in enumerate(self._table.headers) if is_period(header)]
+        self._matrix = self._matrix_columns()
+        for column, header in enumerate(self._table.headers):
+            if column in self._columns.verdicts or not (header or self._cells[column]):
                 continue
-            prefix, name = _split_prefix(header)
-            ratio = _RATIO.fullmatch(header[:_LONGEST_RATIO_HEADER])
-            if column in ignored:
-                columns.aside.append(column)
-            elif column in chosen or prefix == "station":
-                columns.stations[column] = name
-            elif prefix == "part":
-                columns.parts[column] = name
-            elif ratio and column not in measured:
-                with located(f"column {table.label(column)}"):
-                    columns.options[column] = _option_with(ratio, header)
-            elif prefix == "option" or (folded(header) in ruled and _mostly_flags(cells)):
-                columns.options[column] = Option(name)
-            elif folded(header) in {*ruled, *attributes} and column not in measured:
-                columns.aside.append(column)
-            elif stations is None and (column in measured or _holds_times(table, column, cells)):
-                columns.stations[column] = name
+            if verdict := self._as_told(column) or self._by_header(column) or self._by_cells(column):
+                self._columns.verdicts[column] = verdict
             else:
-                columns.aside.append(column)
+                self._undecided.append(column)
+
+    def paint_shop(self) -> int | None:
+        """A column that was taken for the colour because it is called "Paint", but holds times."""
+        column = self._columns.roles.columns.get("color")
+        if column is None or column in self._named or self._choices.only_named_stations:
+            return None
+        has, cells = set(words_of(self._table.headers[column])), set(self._cells[column])
+        are_codes = any(
+            text_of(cell).startswith("0") and text_of(cell).isdigit() and text_of(cell) != "0" for cell in cells
+        )
+        if not has <= words.PAINT or not all(map(is_time, cells)) or are_codes:
+            return None
+        others = [self._candidate(each) for each in (*self._undecided, *self._columns.having(STATION))]
+        return column if fits_among(self._candidate(column), others, self._setting()) else None
+
+    def finished(self) -> Columns:
+        columns, headers = self._columns, self._table.headers
+        signed = {column: self._candidate(column)._replace(sign="named") for column in columns.having(STATION)}
+        verdicts = judge({column: self._candidate(column) for column in self._undecided} | signed, self._setting())
+        for column in self._undecided:
+            role, reason = verdicts[column]
+            if role == STATION and setting_of(headers[column]) == _CYCLE and len(verdicts) > 1:
+                role, reason = IN_DOUBT, "is named like the cycle time, but differs from row to row"
+            columns.verdicts[column] = self._question(column, reason) if role == IN_DOUBT else Verdict(role, reason)
+        columns.verdicts = dict(sorted(columns.verdicts.items()))
+        columns.stations = {column: split_prefix(headers[column])[1] for column in columns.having(STATION)}
+        columns.parts = {column: split_prefix(headers[column])[1] for column in columns.having(_PART)}
+        columns.options = {column: self._option(column) for column in columns.having(_OPTION)}
         return columns
+
+    def _read_roles(self, roles: Roles) -> None:
+        verdicts = self._columns.verdicts
+        verdicts |= {column: Verdict(role, roles.reasons[column]) for role, column in roles.columns.items()}
+        verdicts |= {column: Verdict(IN_DOUBT, question) for column, question in roles.doubts.items()}
+        if self._table.is_own_output and {"order", "demand"} <= roles.columns.keys():
+            ids = self._cells[roles.columns["order"]]
+            if len(set(ids)) < len(ids):
+                reason = "this is a sequence that we wrote, with a row for each unit"
+                verdicts[roles.columns.pop("demand")] = Verdict(ASIDE, reason)
+
+    def _as_told(self, column: int) -> Verdict | None:
+        """By the caller, or by a prefix such as "station:"."""
+        role = self._named.get(column, ("", ""))[0]
+        prefix = split_prefix(self._table.headers[column])[0]
+        if role:
+            known = {"station": STATION, "option": _OPTION, "part": _PART, "cycle-time": _CYCLE, "setup": _SETUP}
+            return Verdict(known.get(role, ASIDE), "it was named")
+        if column in self._table.marks.hidden_columns and self._choices.skip_hidden:
+            return Verdict(ASIDE, "it is hidden")
+        return Verdict(prefix, "its header says so") if prefix else None
+
+    def _by_header(self, column: int) -> Verdict | None:
+        header, cells = self._table.headers[column], self._cells[column]
+        is_measured = column in self._measured
+        if column in self._matrix:
+            return self._matrix[column]
+        if ratio_in(header) and not is_measured and not _mostly_times(cells):
+            return Verdict(_OPTION, "its header ends in a ratio")
+        if folded(header) in self._ruled and _mostly_flags(cells):
+            return Verdict(_OPTION, "a rule names it, and it holds yes and no")
+        if folded(header) in {*self._ruled, *self._attributes} and not is_measured:
+            return Verdict(ASIDE, "a rule or an objective uses its values")
+        if setting_of(header) == _CYCLE and not is_measured and len(set(cells)) == 1 and is_time(cells[0]):
+            return Verdict(_CYCLE, "its header says so, and it is the same in every row")
+        if self._choices.only_named_stations:
+            return Verdict(ASIDE, "it is not among the stations that were named")
+        return Verdict(STATION, self._measured[column]) if is_measured else None
+
+    def _by_cells(self, column: int) -> Verdict | None:
+        """None for numbers that could be times."""
+        header, cells = self._table.headers[column], [cell for cell in self._cells[column] if not is_error(cell)]
+        distinct = set(cells)
+        numeric = {cell for cell in distinct if is_time(cell)}
+        is_listed = column in self._table.listed_stations
+        if reason := self._why_no_station(column):
+            return Verdict(ASIDE, reason if numeric else "it holds no numbers")
+        if self._cells[column] and not cells:
+            return self._failed(column)
+        if not numeric or 2 * sum(cell in numeric for cell in cells) < len(cells):
+            return (
+                Verdict(STATION, "the table lists it") if is_listed and cells else Verdict(ASIDE, "it holds no numbers")
+            )
+        if any(isinstance(cell, str) and len(cell) > 3 and cell[0] == "0" and cell.isdigit() for cell in distinct):
+            return Verdict(ASIDE, "it holds codes with leading zeros")
+        if not header:
+            is_first = column == 0
+            return (
+                Verdict(ASIDE, "it numbers the rows")
+                if is_first
+                else Verdict(IN_DOUBT, "holds numbers but has no header")
+            )
+        flags = {flag_of(cell) for cell in distinct}
+        if None not in flags and True in flags and not is_listed:
+            return Verdict(
+                IN_DOUBT,
+                f"holds only 0 and 1: as an option it needs a ratio ('{header[:30]} 1/3'),"
+                f" as a station write 'station:{header[:30]}', or leave it aside ({ignore_flag(header)})",
+            )
+        return None
+
+    def _why_no_station(self, column: int) -> str:
+        header = self._table.headers[column]
+        role, fit = role_of(header)
+        if column in self._table.marks.hidden_columns:
+            return "it is hidden"
+        if header.startswith(OWN_PREFIX):
+            return "it is from a sequence that we wrote"
+        if column in self._periods and len(self._periods) > 1 and column not in self._table.listed_stations:
+            return "it is one of several days or periods"
+        if role == "demand" and (fit <= Fit.PLAIN or column not in self._table.listed_stations):
+            return "it is a quantity, but not the demand"
+        return "its header names something other than work" if is_fact(header) else ""
+
+    def _failed(self, column: int) -> Verdict:
+        """Nothing shows what a column of failed formulas should have held."""
+        row = next(row for row in self._rows.data if is_error(row.cells[column]))
+        fault = f"{self._table.cell_place(row.number, column)} {error_text(row.cells[column])}"
+        return Verdict(IN_DOUBT, f"has no values: {fault}; or give {ignore_flag(self._table.headers[column])}")
+
+    def _question(self, column: int, reason: str) -> Verdict:
+        header = self._table.headers[column]
+        flags = [column_flag("station", header), ignore_flag(header)]
+        if "demand" not in self._columns.roles.columns and self._candidate(column).is_whole:
+            flags.insert(1, column_flag("demand", header))
+        return Verdict(IN_DOUBT, f"{reason}; give {' or '.join(flags)}")
+
+    def _matrix_columns(self) -> dict[int, Verdict]:
+        """Columns that are named after the models hold set-up costs, if it costs nothing to follow oneself."""
+        model = self._columns.roles.columns.get("model")
+        rows = {folded(text_of(row.cells[model])): row for row in self._rows.data} if model is not None else {}
+        taken = {*self._columns.verdicts, *self._measured}
+        named = {
+            column: name
+            for column, header in enumerate(self._table.headers)
+            if (name := folded(header)) in rows and column not in taken
+        }
+        if len(named) < max(2, len(rows) / 2):
+            return {}
+        if all(is_no_cost(rows[name].cells[column]) for column, name in named.items()):
+            return dict.fromkeys(named, Verdict(_SETUP, "it is named after a model, and the diagonal is empty or 0"))
+        if self._setting().cycles or self._choices.only_named_stations:
+            return {}
+        if any(role == "setup" for role, _ in self._named.values()):
+            return dict.fromkeys(named, Verdict(_SETUP, "it is named after a model, like a column of set-ups"))
+        header = self._table.headers[min(named)]
+        question = f"is named after a model; give {column_flag('setup', header)} for set-up costs, or --stations"
+        return dict.fromkeys(named, Verdict(IN_DOUBT, question))
+
+    def _option(self, column: int) -> Option:
+        header = self._table.headers[column]
+        ratio = ratio_in(self._named.get(column, ("", ""))[1]) or ratio_in(header)
+        with located(f"column {self._table.label(column)}"):
+            return Option(ratio.name or header, ratio.max, ratio.window) if ratio else Option(split_prefix(header)[1])
+
+    def _candidate(self, column: int) -> Candidate:
+        header, distinct = self._table.headers[column], set(self._cells[column])
+        amounts = {cell: self._numbers.rough(cell) for cell in {*distinct, ""}}
+        has_clocks = any(map(is_clock, distinct))
+        sign = ""
+        if column in self._table.listed_stations:
+            sign = "the table lists it as a station"
+        elif names_work(header):
+            sign = "its header speaks of a station or a time"
+        elif not has_clocks and any(amount.unit for amount in amounts.values()):
+            sign = "its cells have a unit of time"
+        values = np.array([amounts[row.cells[column]].value for row in self._rows.data], dtype=np.float64)
+        return Candidate(header, values, sign, time_unit(self._table.headings.get(column, "")), has_clocks)
+
+    def _setting(self) -> Setting:
+        choices, columns = self._choices, self._columns
+        cycles = [choices.cycle_time] if choices.cycle_time else self._sizes("cycle time")
+        for column in [] if cycles else columns.cycles[:1]:
+            cycles = self._readings(self._cells[column][:1], time_unit(self._table.headers[column]))
+        has_other_data = "color" in columns.roles.columns or bool(columns.having(_OPTION) or columns.setups)
+        return Setting(
+            cycles=cycles,
+            longest_station=max(choices.lengths or self._sizes("station length"), default=0),
+            listed_lengths=len(choices.lengths),
+            has_other_data=has_other_data and "order" in columns.roles.columns,
+        )
+
+    def _sizes(self, name: str) -> list[float]:
+        setting = self._rows.settings.get(name)
+        if setting is None or setting.unit in METRES:
+            return []
+        return self._readings(setting.numbers, SECONDS.get(setting.unit))
+
+    def _readings(self, cells: Sequence[Cell], unit: float | None) -> list[float]:
+        """Each number as it is written, and in seconds."""
+        amounts = [amount for amount in map(self._numbers.rough, cells) if amount.value > 0]
+        return list(dict.fromkeys(value * size for value, own in amounts for size in (1, own or unit or 1)))
 
 
 def _mostly_flags(cells: Sequence[Cell]) -> bool:
     """A stray cell among flags is then an error in its row, not the sign of an attribute."""
-    others = [cell for cell in cells if flag_of(cell) is None]
+    others = [cell for cell in cells if flag_of(cell) is None and not is_error(cell)]
     return not others or (2 * len(others) < len(cells) and len(set(others)) == 1 and not is_number(others[0]))
 
 
-def _named(table: Table, names: Sequence[str]) -> set[int]:
-    """The columns with these headers, whatever their case and spacing."""
-
-    def loosely(text: str) -> str:
-        return " ".join(text.casefold().split())
-
-    columns = {loosely(header): column for column, header in enumerate(table.headers)}
-    wanted = {name: loosely(checks.text(name, "a column's name")) for name in names}
-    for name, key in wanted.items():
-        if key not in columns:
-            raise checks.unknown("column", name, table.headers)
-    return {columns[key] for key in wanted.values()}
-
-
-def _roles(table: Table, taken: Collection[int], measured: Collection[int]) -> dict[str, int]:
-    """The column of each role that has one."""
-    keys = ["" if column in taken else key_of(header) for column, header in enumerate(table.headers)]
-    roles = {}
-    for role, names in ROLES.items():
-        found = [keys.index(name) for name in names if name in keys]
-        if role not in _NEVER_STATIONS:  # "Paint" with a length is a station, not the colour
-            found = [column for column in found if column not in measured]
-        if role == "demand" and len(found) > 1:
-            labels = " and ".join(map(table.label, found))
-            raise InputError(f"columns {labels} could each be the demand; leave one aside (--ignore)")
-        if found:
-            roles[role] = found[0]
-    if "order" not in roles and not {"model", "demand"} <= roles.keys():
-        raise InputError("the table needs 'model' and 'demand' columns, or an 'order' column")
-    return roles
-
-
-def _split_prefix(header: str) -> tuple[str, str]:
-    """Such as ("part", "seat") for "Part: seat". The prefix is empty if there is none."""
-    match = _PREFIX.fullmatch(header)
-    return (match[1].lower(), match[2]) if match else ("", header)
-
-
-def _option_with(ratio: re.Match[str], header: str) -> Option:
-    name, most, window = ratio.groups()
-    name = re.sub(r"^option\s*:\s*", "", name, flags=re.IGNORECASE)
-    return Option(name or header, int(most), int(window))
-
-
-def _holds_times(table: Table, column: int, cells: list[Cell]) -> bool:
-    """Whether a column is a station: half of its cells or more are numbers, and nothing shows them to be others."""
-    header, distinct = table.headers[column], set(cells)
-    numeric = {cell for cell in distinct if is_number(cell)}
-    if not numeric or 2 * sum(cell in numeric for cell in cells) < len(cells):
-        return False
-    if re.search("[€$£¥%#]", header) or _NOT_A_STATION.search(key_of(header)):
-        return False
-    if any(isinstance(cell, str) and re.fullmatch(r"0\d{3,}", cell) for cell in distinct):
-        return False  # a code
-    if not header:
-        if column == 0:
-            return False  # row numbers
-        raise InputError(f"column {column + 1} holds numbers but has no header")
-    flags = {flag_of(cell) for cell in distinct}
-    if None not in flags and True in flags:
-        raise InputError(
-            f"column {table.label(column)} holds only 0 and 1: as an option it needs a ratio ('{header[:30]} 1/3'),"
-            f" as a station write 'station:{header[:30]}', or leave it aside (--ignore)"
-        )
-    return True
+def _mostly_times(cells: Sequence[Cell]) -> bool:
+    times = {cell for cell in set(cells) if is_time(cell) and flag_of(cell) is None}
+    return 2 * sum(cell in times for cell in cells) > len(cells)

@@ -1,4 +1,4 @@
-"""CSV text and DataFrames as a grid of cells, and the table inside a grid."""
+"""CSV text and DataFrames as a grid of cells."""
 
 import csv
 import io
@@ -6,10 +6,10 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
-from ...core import checks, limits
+from ...core import limits
 from ...core.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,11 +17,12 @@ if TYPE_CHECKING:
 
 MOST_CELLS = 50_000_000
 _DELIMITERS = ",;\t|"
-_TITLE_ROWS = 50  # the header is among this many rows
+TITLE_ROWS = 50  # the header is among this many rows
 _SAMPLE_LETTERS = 2_000_000
-_SAMPLE_ROWS = 4 * _TITLE_ROWS  # blank ones count here
+_SAMPLE_ROWS = 4 * TITLE_ROWS  # blank ones count here
 _LONGEST_KEY = 200
 _INVISIBLE = "\u200b\ufeff"
+_RULED_LINE = re.compile(r"[-=+_:|\s]{5,}")  # as in a printed list
 
 Cell = Any  # stripped text, or whatever a workbook or DataFrame holds; "" if it is empty
 HeaderTest = Callable[[list[str]], bool]  # it is given the `key_of` each cell in a row
@@ -43,68 +44,50 @@ class Row(NamedTuple):
         return {column: cell for column, cell in enumerate(self.cells) if cell != ""}
 
 
+class Span(NamedTuple):
+    """A merged range, with both ends. Rows are counted from 1, and columns from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a sheet knows beside its values."""
+
+    merged: list[Span] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+
+
 @dataclass(frozen=True)
 class Grid:
     """The rows of a file or sheet. Only a text file has a `delimiter`."""
 
     rows: list[Row]
     delimiter: str = ""
+    marks: Marks = field(default_factory=Marks)
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, Iterable[Cell]]], delimiter: str = "") -> "Grid":
         kept, cells = [], 0
         for number, row in rows:
             stripped = [cell.strip().strip(_INVISIBLE) if isinstance(cell, str) else cell for cell in row]
-            if any(cell != "" for cell in stripped):
+            if any(cell != "" for cell in stripped) and not (delimiter and _is_ruled_line(stripped)):
                 kept.append(Row(number, stripped))
             cells += len(stripped)
             limits.at_most(cells, MOST_CELLS, "cells")
-            limits.at_most(len(kept), limits.UNITS + _TITLE_ROWS, "rows")
+            limits.at_most(len(kept), limits.UNITS + TITLE_ROWS, "rows")
         return cls(kept, delimiter)
 
     def header_index(self, is_header: HeaderTest) -> int | None:
         """The first row, below any title, whose cells pass as a header."""
-        for index, row in enumerate(self.rows[:_TITLE_ROWS]):
+        for index, row in enumerate(self.rows[:TITLE_ROWS]):
             if is_header([key_of(cell) for cell in row.cells]):
                 return index
         return None
-
-
-@dataclass(frozen=True)
-class Table:
-    """The `rows` below a header, each with a cell for every column, and the title rows `above` it."""
-
-    headers: list[str]
-    rows: list[Row]
-    above: list[Row]
-    delimiter: str
-
-    @classmethod
-    def at(cls, grid: Grid, index: int) -> "Table":
-        """The table whose header is the grid's row of this index."""
-        header = grid.rows[index]
-        width = max(len(row.cells) for row in grid.rows[index:])
-        limits.at_most(width * len(grid.rows), MOST_CELLS, "cells")
-        rows = []
-        for row in grid.rows[index + 1 :]:
-            if grid.delimiter:
-                _refuse_surplus_cells(row, len(header.cells), grid.delimiter)
-            if row.cells != header.cells:  # a header repeated on each printed page
-                rows.append(Row(row.number, row.cells + [""] * (width - len(row.cells))))
-        _refuse_repeated_names(header)
-        headers = [text_of(cell) for cell in header.cells] + [""] * (width - len(header.cells))
-        return cls(headers, rows, above=grid.rows[:index], delimiter=grid.delimiter)
-
-    def place(self, row: int, column: int) -> str:
-        return f"row {row}, column {self.label(column)}"
-
-    def label(self, column: int) -> str:
-        return checks.shown(self.headers[column]) if self.headers[column] else str(column + 1)
-
-    def find(self, names: Iterable[str]) -> int | None:
-        """The column with the first of these headers that is there."""
-        keys = [key_of(header) for header in self.headers]
-        return next((keys.index(name) for name in names if name in keys), None)
 
 
 def text_of(cell: Cell) -> str:
@@ -118,8 +101,14 @@ def key_of(cell: Cell) -> str:
     """A label without case, accents, punctuation or a unit in brackets."""
     folded = unicodedata.normalize("NFKD", str(cell)[:_LONGEST_KEY]).casefold()
     without_unit = re.sub(r"\s[(\[][^()\[\]]*[)\]]$", "", folded)
-    without_accents = re.sub("[\u0300-\u036f]", "", without_unit)
+    without_accents = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", without_unit))
     return " ".join(re.sub(r"[\W_]+", " ", without_accents).split())
+
+
+def column_letters(column: int) -> str:
+    """Such as "AA" for 26."""
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def csv_grid(text: str, is_header: HeaderTest) -> Grid:
@@ -146,6 +135,10 @@ def frame_grid(frame: "DataFrame") -> Grid:
     return Grid.of(enumerate([list(frame.columns), *body], 1))
 
 
+def _is_ruled_line(cells: list[str]) -> bool:
+    return "---" in (text := "".join(cells)).replace("=", "-") and _RULED_LINE.fullmatch(text) is not None
+
+
 def _fit(text: str, delimiter: str, is_header: HeaderTest) -> tuple[bool, int]:
     """Whether a delimiter gives a header, and the width of that or else of the first row."""
     records = _records(text[:_SAMPLE_LETTERS], delimiter, strict=False)
@@ -169,17 +162,3 @@ def _records(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[i
     except csv.Error as error:
         if strict:
             raise InputError(f"row {number + 1}: not valid CSV; is a quotation mark left open? ({error})") from None
-
-
-def _refuse_surplus_cells(row: Row, width: int, delimiter: str) -> None:
-    if any(cell != "" for cell in row.cells[width:]):
-        hint = " (a decimal comma needs quotes in a comma-separated file)" if delimiter == "," else ""
-        raise InputError(f"row {row.number}: has {len(row.cells)} cells, but the header has {width}{hint}")
-
-
-def _refuse_repeated_names(header: Row) -> None:
-    seen = set()
-    for name in map(text_of, header.filled.values()):
-        if name.casefold() in seen:
-            raise InputError(f"row {header.number}: duplicate column name {checks.shown(name)}")
-        seen.add(name.casefold())

@@ -12,12 +12,16 @@ from ...core.errors import InputError, located
 from ...core.instance import ORDER
 from ...core.names import folded
 from ..files import Note
+from .cells import is_time
 from .rule_subjects import is_pin, narrowed_range, resolve
 from .rule_table import RuleRow, RuleTable, Subject
 
 
 class Kind(NamedTuple):
-    """Orders of one kind share a model. A frozen order has its own, so that no twin takes its place."""
+    """Orders of one kind share a model. A frozen order has its own, so that no twin takes its place.
+
+    So has each row of a mix.
+    """
 
     model: str
     times: tuple[float, ...]
@@ -26,7 +30,7 @@ class Kind(NamedTuple):
     color: str | None
     earliest: int | None
     latest: int | None
-    frozen_row: int | None
+    own_row: int | None
 
 
 @dataclass(eq=False)
@@ -49,10 +53,8 @@ class Entry:
 
     @property
     def kind(self) -> Kind:
-        frozen_row = self.row if self.frozen else None
-        return Kind(
-            self.model, self.times, self.options, self.parts, self.color, self.earliest, self.latest, frozen_row
-        )
+        own_row = self.row if self.frozen or self.order is None else None
+        return Kind(self.model, self.times, self.options, self.parts, self.color, self.earliest, self.latest, own_row)
 
 
 class Plan(NamedTuple):
@@ -96,7 +98,8 @@ def assemble(entries: list[Entry], rules: RuleTable, note: Note) -> Plan:
         previous=[names[entry] for entry in previous],
         frozen=[names[entry] for entry in frozen],
         extras=Extras(
-            by_model={entry.model: entry.columns for entry in entries if entry.order is None},
+            by_model={names[entry]: entry.columns for entry in entries if entry.order is None},
+            repeats_models=any(entry.order is None and names[entry] != entry.model for entry in entries),
             previous=tuple((names[entry], {ORDER: entry.order, **entry.columns}) for entry in previous if entry.order),
             position_names={
                 names[entry]: pin.name for pin in pins if pin.name for entry in subjects.every(pin.subject)
@@ -146,11 +149,19 @@ def _freeze(named: list[Subject], subjects: _Subjects) -> list[Entry]:
 
 
 def _refuse_repeated_models(entries: list[Entry]) -> None:
-    first_rows: dict[str, int] = {}
+    """A name may have a row for each variant. Variants differ in more than numbers, and share some of their times."""
+    uses = Counter(entry.model for entry in entries)
+    firsts: dict[object, Entry] = {}
     for entry in entries:
-        first = first_rows.setdefault(entry.model, entry.row)
-        if first != entry.row:
-            raise InputError(f"row {entry.row}: duplicate model name {checks.shown(entry.model)}, as in row {first}")
+        if uses[entry.model] == 1:
+            continue
+        texts = tuple(folded(cell) for cell in entry.columns.values() if not is_time(cell))
+        first = firsts.setdefault(entry.model, entry)
+        twin = firsts.setdefault((entry.model, entry.color, entry.options, entry.previous, entry.frozen, texts), entry)
+        is_unlike = len(entry.times) > 1 and all(own != other for own, other in zip(entry.times, first.times))
+        if twin is not entry or is_unlike:
+            row = first.row if is_unlike else twin.row
+            raise InputError(f"row {entry.row}: duplicate model name {checks.shown(entry.model)}, as in row {row}")
 
 
 def _note_repeated_orders(entries: list[Entry], note: Note) -> None:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from ...core import checks
 from ...core.errors import InputError, located
-from .cells import Numbers
-from .grids import Cell, Grid, Table, key_of, text_of
+from .cells import Numbers, refuse_error
+from .grids import Cell, Grid, key_of, text_of
+from .table import Table
 
 COLUMNS = {
     "rule": ["rule", "kind"],
@@ -76,6 +77,14 @@ def is_rule_header(keys: list[str]) -> bool:
     return has(COLUMNS["rule"]) and has([*COLUMNS["subject"], "count"])
 
 
+def holds_rules(grid: Grid) -> bool:
+    """Whether it has a rules table's header, over a kind of rule that we know."""
+    index = grid.header_index(is_rule_header)
+    return index is not None and any(
+        _kind_of(cell) in _USES for row in grid.rows[index + 1 :][:9] for cell in row.cells
+    )
+
+
 @dataclass
 class RuleTable:
     """The rows of any number of tables."""
@@ -103,10 +112,16 @@ class RuleTable:
                         self.rows.append(_row(given, numbers, place=f"{source}: row {row.number}"))
 
 
+def _kind_of(cell: Cell) -> str:
+    kind = key_of(cell).replace("colour", "color")
+    return _SYNONYMS.get(kind, kind)
+
+
 def _row(given: dict[str, Cell], numbers: Numbers, place: str) -> RuleRow:
     """`given` has the filled cells of one row, by their columns' own names."""
-    kind = key_of(given.pop("rule", "")).replace("colour", "color")
-    kind = _SYNONYMS.get(kind, kind)
+    for cell in given.values():
+        refuse_error(cell)
+    kind = _kind_of(given.pop("rule", ""))
     name = text_of(given.pop("name", ""))
     _check_filled(kind, given)
     subject, other = (Subject(text_of(given.pop(column, "")), place) for column in ("subject", "other"))

@@ -13,7 +13,7 @@ from ...core.errors import InputError
 from ...core.instance import Instance, attribute_names
 from ...core.names import find_name
 from ...core.rule_entity import Selector
-from ...core.splitting import split, with_attributes
+from ...core.splitting import refuse_errors, split, with_attributes
 from ..files import Note
 from .cells import flag_of
 from .subject_meanings import OR, Meaning, Vocabulary, models_meant
@@ -92,6 +92,7 @@ class Subjects:
         if meaning.field in attribute_names(self.instance):
             return self._label(name, models_meant(self.instance, meaning), key=meaning)
         if meaning not in self._labels:
+            refuse_errors(self.instance, meaning.field)
             label = self._new_label(name, meaning)
 
             def marked(model: Model, has_code: bool) -> Model:

@@ -1,8 +1,8 @@
 """A workbook to fill in."""
 
 from ..files import PathLike, check_writable
+from ..workbooks.writing import write_workbook
 from .rule_table import COLUMNS
-from .workbooks import write_workbook
 
 _LINE: list[list[object]] = [
     ["cycle time", "", 90],

@@ -1,0 +1,156 @@
+"""Tell the formats apart, and apply what the caller adds to the file."""
+
+from pathlib import Path
+from typing import Any
+
+from ..core import checks
+from ..core.attributes import require_known
+from ..core.errors import InputError, located
+from ..core.instance import Instance
+from ..core.names import folded, lineage
+from ..core.splitting import with_attributes
+from . import hexaly
+from .csplib import is_collection, parse_csplib
+from .encodings import NoTextError, decode
+from .files import as_path, handling, read_bytes
+from .findings import Log
+from .json_format import instance_from, is_json, parse_json
+from .mix import parse_mix
+from .modelling_json import library_of, parse_modelling_json
+from .number_lines import opening_numbers
+from .request import Request
+from .roadef import read_roadef
+from .side_tables import (
+    header_test,
+    rules_source,
+    setups_source,
+    sheet_given,
+    times_source,
+    with_setups_from,
+    with_times,
+)
+from .table_plan import TablePlan
+from .tables.grids import Grid, csv_grid, frame_grid, is_frame
+from .tables.plan_header import NO_HEADER, best_header
+from .tables.plan_table import NoPlanError
+from .tables.rule_subjects import with_rules
+from .tables.rule_table import RuleTable
+from .workbook_plan import workbook_instance
+from .workbooks.reading import NoWorkbookError, Workbook, is_workbook
+
+_FORMATS = (
+    "We read our own JSON, tables (CSV, TSV, XLSX, XLS, ODS), CSPLib files, .mix files, Hexaly's colour layout,"
+    " the JSON of PyCSP3 and CPMpy, and ROADEF 2005 folders"
+)
+_OWN_JSON_KEYS = {"models", "format_version", "stations", "cycle_time"}
+
+
+def load(source: Any, request: Request, log: Log) -> Instance:
+    loader = _Loader(request, log)
+    if is_frame(source):
+        with located("DataFrame"):
+            return loader.completed(loader.from_grid(frame_grid(source)))
+    path = as_path(source)
+    with handling(path):
+        try:
+            instance = loader.from_path(path)
+        except (NoPlanError, NoTextError, NoWorkbookError) as error:
+            raise InputError(f"{error}. {_FORMATS}") from None
+        return loader.completed(instance, default_name=_name_of(path))
+
+
+def _name_of(path: Path) -> str:
+    name = path.resolve().name if path.is_dir() else path.stem
+    return name.encode(errors="replace").decode()  # a file's name need not be valid Unicode
+
+
+class _Loader:
+    def __init__(self, request: Request, log: Log) -> None:
+        self._request, self._log, self._rules = request, log, RuleTable()
+        if request.rules is not None:
+            self._rules.read(*rules_source(request.rules, request.encoding, log), request.decimal)
+        self._choices = request.choices()
+        self._wanted = None if request.instance is None else checks.text(request.instance, "instance")
+        self._setup_costs = request.setup_costs  # until a workbook turns out to hold them
+
+    def from_path(self, path: Path) -> Instance:
+        if path.is_dir():
+            self._found(path, "a ROADEF 2005 instance", "it is a folder")
+            return self._with_tables(read_roadef(path, self._request.encoding, self._log))
+        data = read_bytes(path)
+        if not is_workbook(data):
+            return self._from_text(decode(data, self._request.encoding, self._log.note), path)
+        book = Workbook(data)
+        self._found(path, "a workbook", "its first bytes")
+        if sheet_given(book, self._setup_costs):
+            self._setup_costs = None
+        return workbook_instance(book, self._request, self._choices, self._rules, self._log)
+
+    def from_grid(self, grid: Grid) -> Instance:
+        plan = TablePlan(grid, self._choices, self._log)
+        plan.join(plan.times_given(self._request))
+        return plan.instance(self._rules)
+
+    def completed(self, instance: Instance, default_name: str = "") -> Instance:
+        if self._setup_costs is not None:
+            grid, place = setups_source(self._setup_costs, self._choices, self._request.encoding, self._log)
+            with located(place):
+                instance = with_setups_from(instance, grid, self._choices, self._log)
+        instance = with_attributes(instance, self._choices.attributes)
+        for name in self._choices.attributes:
+            require_known(instance, name)
+        return self._request.with_line(instance, default_name)
+
+    def _from_text(self, text: str, path: Path) -> Instance:
+        if is_json(text, path):
+            return self._with_tables(self._from_json(parse_json(text), path))
+        if text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html", "%PDF", "MIME-Version")):
+            raise NoTextError("is in a format that we do not know")
+        if is_collection(text) and not opening_numbers(text):
+            self._found(path, "CSPLib", "it has lines of whole numbers in that layout", may_hold_several=True)
+            return self._with_tables(parse_csplib(text, self._wanted, self._log))
+        grid = csv_grid(text, header_test(self._choices))
+        count = opening_numbers(text)
+        if count and best_header(grid, self._choices)[1].level == NO_HEADER:
+            return self._with_tables(self._from_numbers(text, count, path))
+        self._found(path, "a table", f"its cells are separated by {grid.delimiter!r}")
+        return self.from_grid(grid)
+
+    def _from_json(self, data: object, path: Path) -> Instance:
+        if library := library_of(data):
+            self._found(path, f"{library}'s JSON", "its keys", may_hold_several=True)
+            return parse_modelling_json(data, self._wanted, self._log)
+        self._found(path, "our own JSON", "it is JSON, and no other library's")
+        try:
+            return instance_from(data)
+        except InputError as error:
+            is_foreign = not isinstance(data, dict) or _OWN_JSON_KEYS.isdisjoint(data)
+            raise InputError(f"{error}. {_FORMATS}" if is_foreign else error) from None
+
+    def _from_numbers(self, text: str, count: int, path: Path) -> Instance:
+        reason = f"its first line has {count} number{'s' if count > 1 else ''}"
+        if count == 1:
+            self._found(path, ".mix", reason)
+            return parse_mix(text)
+        if count == hexaly.OPENING_NUMBERS:
+            self._found(path, "Hexaly's colour layout", reason)
+            return hexaly.parse_hexaly(text)
+        if count != 3:
+            raise NoTextError(f"line 1: expected 3 numbers for CSPLib, 1 for .mix or 6 for Hexaly, found {count}")
+        self._found(path, "CSPLib", reason, may_hold_several=True)
+        return parse_csplib(text, self._wanted, self._log)
+
+    def _found(self, path: Path, kind: str, reason: str, may_hold_several: bool = False) -> None:
+        self._log.add("file", path, kind, reason)
+        if self._wanted is not None and not may_hold_several:
+            raise InputError("holds only one instance, so --instance has nothing to choose")
+
+    def _with_tables(self, instance: Instance) -> Instance:
+        """The times and rules, for an instance that did not come from a table."""
+        if self._request.times is not None:
+            names = {folded(name) for model in instance.model_names for name in lineage(model)}
+            source = times_source(self._request.times, names, self._choices, self._request.encoding, self._log)
+            instance = with_times(instance, source, names, self._choices, self._log)
+        elif self._request.columns and self._choices.headers.keys() - {"attribute", "ignore", "station"}:
+            raise InputError("is not a table, so --column can only name an attribute")
+        return with_rules(instance, self._rules, self._log.note)

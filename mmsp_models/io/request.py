@@ -1,0 +1,70 @@
+"""What the caller of read() adds to a file."""
+
+import dataclasses
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..core import checks
+from ..core.errors import located
+from ..core.instance import Instance, per_station
+from .tables.choices import Choices, headers_by_role
+
+_MOST_STATIONS_NAMED = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The arguments of read(), as they were given."""
+
+    cycle_time: float | None = None
+    station_length: float | Sequence[float] | None = None
+    walk_time: float | Sequence[float] | None = None
+    rules: Any = None
+    times: Any = None
+    setup_costs: Any = None
+    sheet: str | int | None = None
+    instance: str | int | None = None
+    columns: Mapping[str, str | Sequence[str]] | None = None
+    stations: Sequence[str] | None = None
+    ignore: Sequence[str] = ()
+    attributes: Sequence[str] = ()
+    skip_hidden: bool = False
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def choices(self) -> Choices:
+        """Those that bear on a table, checked."""
+        headers = headers_by_role(self.columns, self.stations, self.ignore)
+        attributes = [checks.text(name, "an attribute") for name in checks.items(self.attributes, "attributes")]
+        given = self.station_length
+        lengths = checks.items(given, "station lengths") if hasattr(given, "__len__") else [given]
+        cycle = self.cycle_time
+        return Choices(
+            headers=headers,
+            only_named_stations=self.stations is not None,
+            attributes=[*attributes, *headers.get("attribute", ())],
+            cycle_time=None if cycle is None else checks.number(cycle, "cycle_time", positive=True),
+            lengths=[
+                float(each) for each in lengths if isinstance(each, numbers.Real) and 0 < float(each) < float("inf")
+            ],
+            decimal=self.decimal,
+            skip_hidden=checks.flag(self.skip_hidden, "skip_hidden"),
+        )
+
+    def with_line(self, instance: Instance, default_name: str = "") -> Instance:
+        """The instance with those of the line's settings that are given, in place of its own."""
+        stations = list(instance.stations)
+        names = ", ".join(station.name for station in stations[:_MOST_STATIONS_NAMED]) or "none"
+        with located(f"stations ({names})"):
+            if self.station_length is not None:
+                lengths = per_station(self.station_length, len(stations), "station lengths")
+                stations = [dataclasses.replace(each, length=length) for each, length in zip(stations, lengths)]
+            if self.walk_time is not None:
+                walks = per_station(self.walk_time, len(stations), "walk times")
+                stations = [dataclasses.replace(each, walk_time=walk) for each, walk in zip(stations, walks)]
+        cycle_time = instance.cycle_time if self.cycle_time is None else self.cycle_time
+        return dataclasses.replace(
+            instance, name=instance.name or default_name, cycle_time=cycle_time, stations=stations
+        )

@@ -1,0 +1,111 @@
+"""A workbook as an instance: the plan's sheet, with the rules, times, settings and set-ups on the others."""
+
+import contextlib
+import shlex
+from collections.abc import Collection
+from functools import partial
+
+from ..core.errors import InputError, located
+from ..core.instance import Instance
+from ..core.names import folded
+from .findings import ASIDE, Log
+from .request import Request
+from .sheets import asked_about, refuse_unread, sort_sheets, times_in
+from .side_tables import sheet_given, sheet_source, with_setups_from
+from .table_plan import TablePlan
+from .tables.choices import Choices, ignore_flag
+from .tables.columns import classify
+from .tables.row_kinds import settings_among
+from .tables.rule_table import RuleTable
+from .workbooks.reading import Workbook
+
+
+def workbook_instance(book: Workbook, request: Request, choices: Choices, rules: RuleTable, log: Log) -> Instance:
+    """Set-ups from a file of their own are left to the caller."""
+    times_sheet, setups_sheet = sheet_given(book, request.times), sheet_given(book, request.setup_costs)
+    chosen = None if request.sheet is None else book.named(str(request.sheet))
+    sheets = sort_sheets(book, chosen, [name for name in (times_sheet, setups_sheet) if name], choices, log)
+    for name in sheets.rules:
+        rules.read(book.grid(name), f"sheet {name!r}", choices.decimal)
+    used = [f"rules from {name!r}" for name in sheets.rules]
+
+    source = sheet_source(book, sheets.plan)
+    with located(source.place):
+        plan = TablePlan(source.grid, choices, log.within(source.place))
+    if request.times is None:
+        times_sheet = _times_sheet(book, sheets.rest, plan, choices, log)
+    if times_sheet:
+        log.add(
+            "sheet", times_sheet, "times", "it was named" if request.times else "it has times for the plan's models"
+        )
+        used.append(f"times from {times_sheet!r}")
+    rest = [name for name in sheets.rest if name != times_sheet]
+    with located(source.place):
+        plan.join(sheet_source(book, times_sheet) if times_sheet else plan.times_given(request))
+    for name in _settings_sheets(book, rest, plan, log):
+        rest.remove(name)
+        used.append(f"settings from {name!r}")
+
+    if request.setup_costs is None:
+        setups_sheet = _only_setups(sheets.setups)
+    if setups_sheet:
+        log.add(
+            "sheet", setups_sheet, "set-up costs", "it was named" if request.setup_costs else "it is a from-to table"
+        )
+        used.append(f"set-up costs from {setups_sheet!r}")
+    for name in rest:
+        refuse_unread(book, name, choices, log)
+    aside = [name for name in book.names if name in (*rest, *sheets.setups) and name != setups_sheet]
+    _note_sheets(book, sheets.plan, used, aside, log)
+    with located(source.place):
+        instance = plan.instance(rules, book.names, partial(book.zero_padding, sheets.plan))
+    if setups_sheet:
+        grid = book.grid(setups_sheet)
+        with asked_about(setups_sheet, log):
+            instance = with_setups_from(instance, grid, choices, log)
+    return instance
+
+
+def _times_sheet(book: Workbook, names: Collection[str], plan: TablePlan, choices: Choices, log: Log) -> str | None:
+    """A plan that has all of a sheet's stations already, as where formulas look them up, needs nothing of it."""
+    found = {}
+    for name in names:
+        with asked_about(name, log):
+            if columns := times_in(book.head(name), name, plan.names, plan.choices_with_cycle):
+                found[name] = {folded(station) for station in columns.stations.values()}
+    if not found or plan.layout is None:
+        return None
+    own = {folded(station) for station in classify(plan.layout, choices).stations.values()}
+    new = [name for name, stations in found.items() if not own or not stations <= own]
+    if len(new) > 1 or (new and own):
+        cause = "the plan has times of its own" if own else f"so does {new[-1]!r}"
+        flags = f"--times {shlex.quote(new[0])} or {ignore_flag(new[0])}"
+        raise InputError(f"sheet {new[0]!r} looks like times, but {cause}; give {flags}")
+    return new[0] if new else None
+
+
+def _settings_sheets(book: Workbook, names: Collection[str], plan: TablePlan, log: Log) -> list[str]:
+    """Those with a single value for a setting that a timed plan lacks. The values are added to it."""
+    used = []
+    for name in names:
+        with contextlib.suppress(InputError):
+            rows = settings_among([row for row in book.head(name).rows if len(row.filled) > 1], Log()).settings
+            if plan.add_settings({setting: row for setting, row in rows.items() if len(row.numbers) == 1}):
+                log.add("sheet", name, "settings", "it has settings of the line that the plan lacks")
+                used.append(name)
+    return used
+
+
+def _only_setups(names: list[str]) -> str | None:
+    if len(names) > 1:
+        raise InputError(f"several sheets hold set-ups ({', '.join(map(repr, names))}); choose one (--setup-costs)")
+    return names[0] if names else None
+
+
+def _note_sheets(book: Workbook, plan: str, used: list[str], aside: list[str], log: Log) -> None:
+    for name in aside:
+        log.add("sheet", name, ASIDE, "it adds nothing to the plan")
+    if len(book.names) > 1:
+        with_used = f", with {', '.join(used)}" if used else ""
+        left = f" Sheets left aside: {', '.join(map(repr, aside))}" if aside else ""
+        log.note(f"Read sheet {plan!r}{with_used}.{left}")

@@ -1,0 +1,1 @@
+"""Workbooks, read as grids of cells and written from rows."""

@@ -1,7 +1,5 @@
 """The command that shows how a file is read."""
 
-import itertools
-
 from .options import AsJson, File
 from .printing import say, say_json, say_table
 from .reading import Reading, description
@@ -13,10 +11,12 @@ def inspect(reading: Reading, file: File, as_json: AsJson = False) -> None:
     if as_json:
         say_json(found.to_dict())
         return
-    for source, findings in itertools.groupby(found.findings, key=lambda finding: finding.source):
+    for source in dict.fromkeys(finding.source for finding in found.findings):
         if source:
             say(f"In {source}:")
-        say_table([(f"{each.part} {each.name}", each.role, each.reason) for each in findings])
+        say_table(
+            [(f"{each.part} {each.name}", each.role, each.reason) for each in found.findings if each.source == source]
+        )
         say("")
     for line in [*(description(file, found.instance) if found.instance else ()), *found.notes]:
         say(line)

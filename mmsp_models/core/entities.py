@@ -114,15 +114,15 @@ class Order:
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        checks.settle(
-            self,
-            id=checks.text(self.id, "id"),
-            model=checks.text(self.model, "model"),
-            columns={
+        columns = dict(checks.mapping(self.columns, "columns"))
+        texts = [*columns, *columns.values()]
+        all_plain = set(map(type, texts)) == {str} and "".join(texts).isascii() and all(map(str.strip, columns))
+        if not all_plain:
+            columns = {
                 checks.text(name, "a column's name"): checks.text(value, f"column {name}", empty=True)
-                for name, value in checks.mapping(self.columns, "columns").items()
-            },
-        )
+                for name, value in columns.items()
+            }
+        checks.settle(self, id=checks.text(self.id, "id"), model=checks.text(self.model, "model"), columns=columns)
 
 
 @dataclass(frozen=True)

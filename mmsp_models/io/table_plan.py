@@ -1,11 +1,13 @@
 """The steps from a plan's cells to an instance, between which a workbook's other sheets are brought in."""
 
+import contextlib
 import dataclasses
 import functools
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 from ..core.errors import InputError, narrowed
 from ..core.instance import Instance
+from ..core.names import folded
 from .findings import Log
 from .request import Request
 from .side_tables import Source, times_layout, times_source
@@ -17,10 +19,11 @@ from .tables.layouts import lay_out
 from .tables.plan_header import NO_HEADER, PLAN, best_header
 from .tables.plan_rows import Padding
 from .tables.plan_table import LACKS_HEADER, NoPlanError, table_instance
-from .tables.row_kinds import Layout, SettingRow
+from .tables.row_kinds import Layout, SettingRow, settings_among
 from .tables.rule_subjects import with_rules
 from .tables.rule_table import RuleTable
 from .tables.setup_tables import Setups, instance_of, setups_in
+from .tables.table import Table
 from .tables.times_join import joined, names_in_plan
 
 
@@ -75,15 +78,15 @@ class TablePlan:
             self.layout = joined(self.layout, layout, times.place, self._choices)
             self._times_place = times.place
 
-    def add_settings(self, settings: Mapping[str, SettingRow]) -> bool:
+    def add_settings(self, grid: Grid) -> bool:
         """Those that the plan lacks, if it has stations. Returns whether there were any."""
         if self.layout is None:
             return False
-        new = {name: row for name, row in settings.items() if name not in self.layout.rows.settings}
+        table, rows = self.layout
+        new = {name: row for name, row in _settings_in(grid, table).items() if name not in rows.settings}
         if not new or not classify(self.layout, self._choices).stations:
             return False
-        width = len(self.layout.table.headers)
-        self.layout.rows.settings.update({name: row.moved({}, width) for name, row in new.items()})
+        rows.settings.update(new)
         return True
 
     def instance(
@@ -96,3 +99,18 @@ class TablePlan:
         if self._times_place and not instance.stations:
             raise InputError(f"{self._times_place}: has no columns of times; name them (--column station=HEADER)")
         return instance
+
+
+def _settings_in(grid: Grid, plan: Table) -> dict[str, SettingRow]:
+    """From a list of the plan's stations, or else from rows with one value each. They are put in the plan's columns."""
+    columns, width = {folded(header): column for column, header in enumerate(plan.headers)}, len(plan.headers)
+    with contextlib.suppress(InputError):
+        table, rows = lay_out(grid, Choices(), Log())
+        names = {column: folded(table.headers[column]) for column in table.listed_stations}
+        targets = {column: columns[name] for column, name in names.items() if name in columns}
+        if len(targets) > 1:
+            return {name: row.moved(targets, width) for name, row in rows.settings.items()}
+    with contextlib.suppress(InputError):
+        settings = settings_among([row for row in grid.rows if len(row.filled) > 1], Log()).settings
+        return {name: row.moved({}, width) for name, row in settings.items() if len(row.numbers) == 1}
+    return {}

@@ -1,6 +1,5 @@
 """A workbook as an instance: the plan's sheet, with the rules, times, settings and set-ups on the others."""
 
-import contextlib
 import shlex
 from collections.abc import Collection
 from functools import partial
@@ -15,7 +14,6 @@ from .side_tables import sheet_given, sheet_source, with_setups_from
 from .table_plan import TablePlan
 from .tables.choices import Choices, ignore_flag
 from .tables.columns import classify
-from .tables.row_kinds import settings_among
 from .tables.rule_table import RuleTable
 from .workbooks.reading import Workbook
 
@@ -85,14 +83,10 @@ def _times_sheet(book: Workbook, names: Collection[str], plan: TablePlan, choice
 
 
 def _settings_sheets(book: Workbook, names: Collection[str], plan: TablePlan, log: Log) -> list[str]:
-    """Those with a single value for a setting that a timed plan lacks. The values are added to it."""
-    used = []
-    for name in names:
-        with contextlib.suppress(InputError):
-            rows = settings_among([row for row in book.head(name).rows if len(row.filled) > 1], Log()).settings
-            if plan.add_settings({setting: row for setting, row in rows.items() if len(row.numbers) == 1}):
-                log.add("sheet", name, "settings", "it has settings of the line that the plan lacks")
-                used.append(name)
+    """Those with settings that a timed plan lacks. The settings are added to it."""
+    used = [name for name in names if plan.add_settings(book.head(name))]
+    for name in used:
+        log.add("sheet", name, "settings", "it has settings of the line that the plan lacks")
     return used
 
 

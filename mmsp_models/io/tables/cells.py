@@ -63,6 +63,8 @@ _FORMS = {".": _number_form(".", group=","), ",": _number_form(",", group=".")}
 @functools.lru_cache(maxsize=4096)
 def _readings(text: str) -> dict[str, float]:
     """The value for each decimal mark under which the text is a number."""
+    if text[:1].isalpha():
+        return {}
     text = unicodedata.normalize("NFKC", text).replace("−", "-").removeprefix("'")
     readings = {}
     for mark, form in _FORMS.items():

@@ -1,5 +1,7 @@
 """What each column of a planner's table is, and why."""
 
+import itertools
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -103,12 +105,16 @@ class _Classifier:
         self._measured, self._ruled, self._attributes = measured, ruled, attributes
         self._named = choices.named_in(self._table.headers)
         self._cells = [filled_cells(self._rows.data, column) for column in range(len(self._table.headers))]
-        self._numbers = Numbers(
-            {cell for cells in self._cells for cell in cells}, choices.decimal, self._table.delimiter
-        )
         roles = pick_roles(self._table, self._rows.data, choices, [*measured, *self._table.listed_stations])
         self._columns, self._undecided = Columns(roles), []
         self._read_roles(roles)
+        numeric = [
+            column
+            for column, header in enumerate(self._table.headers)
+            if column != roles.naming and not is_fact(header)
+        ]
+        evidence = itertools.chain.from_iterable(self._cells[column] for column in numeric)
+        self._numbers = Numbers(evidence, choices.decimal, self._table.delimiter)
         self._periods = [column for column, header in enumerate(self._table.headers) if is_period(header)]
         self._matrix = self._matrix_columns()
         for column, header in enumerate(self._table.headers):
@@ -188,19 +194,17 @@ class _Classifier:
 
     def _by_cells(self, column: int) -> Verdict | None:
         """None for numbers that could be times."""
-        header, cells = self._table.headers[column], [cell for cell in self._cells[column] if not is_error(cell)]
-        distinct = set(cells)
-        numeric = {cell for cell in distinct if is_time(cell)}
-        is_listed = column in self._table.listed_stations
         if reason := self._why_no_station(column):
-            return Verdict(ASIDE, reason if numeric else "it holds no numbers")
+            return Verdict(ASIDE, reason)
+        header, is_listed = self._table.headers[column], column in self._table.listed_stations
+        cells = Counter({cell: count for cell, count in Counter(self._cells[column]).items() if not is_error(cell)})
         if self._cells[column] and not cells:
             return self._failed(column)
-        if not numeric or 2 * sum(cell in numeric for cell in cells) < len(cells):
+        if not cells or 2 * sum(count for cell, count in cells.items() if is_time(cell)) < cells.total():
             return (
                 Verdict(STATION, "the table lists it") if is_listed and cells else Verdict(ASIDE, "it holds no numbers")
             )
-        if any(isinstance(cell, str) and len(cell) > 3 and cell[0] == "0" and cell.isdigit() for cell in distinct):
+        if any(isinstance(cell, str) and len(cell) > 3 and cell[0] == "0" and cell.isdigit() for cell in cells):
             return Verdict(ASIDE, "it holds codes with leading zeros")
         if not header:
             is_first = column == 0
@@ -209,7 +213,7 @@ class _Classifier:
                 if is_first
                 else Verdict(IN_DOUBT, "holds numbers but has no header")
             )
-        flags = {flag_of(cell) for cell in distinct}
+        flags = {flag_of(cell) for cell in cells}
         if None not in flags and True in flags and not is_listed:
             return Verdict(
                 IN_DOUBT,

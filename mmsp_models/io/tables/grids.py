@@ -75,7 +75,7 @@ class Grid:
         kept, cells = [], 0
         for number, row in rows:
             stripped = [cell.strip().strip(_INVISIBLE) if isinstance(cell, str) else cell for cell in row]
-            if any(cell != "" for cell in stripped) and not (delimiter and _is_ruled_line(stripped)):
+            if stripped.count("") < len(stripped) and not (delimiter and _is_ruled_line(stripped)):
                 kept.append(Row(number, stripped))
             cells += len(stripped)
             limits.at_most(cells, MOST_CELLS, "cells")
@@ -92,6 +92,8 @@ class Grid:
 
 def text_of(cell: Cell) -> str:
     """A cell as a name. A workbook stores 41 as 41.0."""
+    if type(cell) is str and cell.isascii():
+        return cell  # the common case, kept quick for long tables
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
         return str(int(cell))
     return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else str(cell)

@@ -15,7 +15,7 @@ _ROLE_NOUNS = words.DEMAND | words.COUNT | words.COLOR | words.PAINT | words.ORD
 _NEUTRAL = words.IDENTIFIER | words.QUALIFIER | words.THING
 _KNOWN = _ROLE_NOUNS | _NEUTRAL | words.FACT | words.TYPE | words.CATALOGUE | words.PERIOD | words.TIME
 _VOCABULARY = (
-    _KNOWN | words.COMPONENT | words.STATION | words.OPERATION | words.OF_WORK | words.POSITION | words.WEEKDAY
+    _KNOWN | words.COMPONENT | words.STATION | words.OPERATION | words.OF_WORK | words.POSITION | words.CALENDAR
 ) | (words.TOTAL | words.AVERAGE | words.EXTREME)
 _NO_WORK = re.compile(
     r"\b(price|prices|cost|costs|revenue|margin|profit|eur|usd|gbp|weight|kg|date|due|week|year|priority|customer"
@@ -26,7 +26,9 @@ _NUMBERED_STATION = re.compile(r"(s|st|ws|wc|op|ap) ?\d+[a-z]?")
 _DATE = re.compile(
     r"(\w{2,3}\.? )?(\d{4}-\d\d-\d\d( 00:00:00)?|\d\d?[./]\d\d?([./](\d\d){0,2})?|\d\d?[ -][A-Z][a-z]{2})"
 )
-_LOT_SIZE = ("lot size", "batch size", "losgrosse", "批量")
+_STATION_CODES = ("work center", "work centre", "workcenter", "arbeitsplatz", "arbpl")
+_PERHAPS_THE_DEMAND = {"amount", "confirmed", "remaining", "forecast"}
+_LOT_SIZE = ("lot size", "batch size", "order size", "losgrosse", "批量")
 _UNSPACED_SCRIPT = re.compile("[\u3040-\u9fff\uac00-\ud7af]")
 # A name, then a ratio: 'sunroof 2/5', 'sunroof (2:5)' or 'sunroof max 2 in 5'.
 _RATIO = re.compile(r"(.*?)[\s:(\[]*(?<![\d/])(\d{1,7})\s*[/:]\s*(\d{1,7})[)\]]?", re.DOTALL)
@@ -35,6 +37,7 @@ _RATIO_IN_WORDS = re.compile(
     r"(?:in|in every|of|out of|per|von|aus|sur|de|de cada|cada|su|ogni|em|z|na|из)[\s-]+(\d{1,7})[)\]]?",
     re.DOTALL | re.IGNORECASE,
 )
+_WIDE_SIGNS = str.maketrans("（）／：", "()/:")
 _PREFIX = re.compile(r"(part|option|station)\s*:\s*(.+)", re.IGNORECASE | re.DOTALL)
 
 
@@ -76,6 +79,8 @@ def role_of(header: str) -> tuple[str, Fit]:
         return "", Fit.LOOSE
     role, allowed = _role_by_noun(has)
     others = has - allowed - _NEUTRAL
+    if role == "demand" and has & _PERHAPS_THE_DEMAND:
+        return role, Fit.LOOSE
     if others & (words.FACT | words.TYPE):
         describes_model = role == "model" and others <= {"description", "bezeichnung", "designation", "描述"}
         return role if describes_model else "", Fit.LOOSE
@@ -89,10 +94,12 @@ def is_fact(header: str) -> bool:
     unit, found = label_and_unit(header)[1], words_of(header)
     if len(unit) > 1 and (unit in METRES or unit in words.FACT_AT_END):
         return True
-    if not found:
-        return False
+    if not found or found[:2] == ("co", "2"):
+        return bool(found)
     if found[-1] in words.FACT_AT_END or (len(found) > 1 and found[-1] in words.IDENTIFIER - {"n", "key"}):
         return True
+    if key_of(header) in _STATION_CODES or (words.MOMENT.intersection(found) and words.TIME.intersection(found)):
+        return (_KNOWN | words.MOMENT | words.STATION).issuperset(found)
     return _KNOWN.issuperset(found) and not words.FACT.isdisjoint(found)
 
 
@@ -117,7 +124,7 @@ def is_period(header: str) -> bool:
     """Such as "Mon", "Week 12" or a date."""
     found = words_of(header)
     named = [word for word in found if not word.isdigit()]
-    if len(named) == 1 and (named[0] in words.WEEKDAY or (named[0] in words.PERIOD and len(found) > 1)):
+    if len(named) == 1 and (named[0] in words.CALENDAR or (named[0] in words.PERIOD and len(found) > 1)):
         return True
     return _DATE.fullmatch(header) is not None
 
@@ -138,7 +145,8 @@ def time_unit(header: str) -> float | None:
 
 
 def ratio_in(header: str) -> Ratio | None:
-    match = _RATIO.fullmatch(header[:_LONGEST]) or _RATIO_IN_WORDS.fullmatch(header[:_LONGEST])
+    text = header[:_LONGEST]
+    match = _RATIO.fullmatch(text) or _RATIO_IN_WORDS.fullmatch(text) or _RATIO.fullmatch(text.translate(_WIDE_SIGNS))
     if match is None:
         return None
     return Ratio(re.sub(r"^option\s*:\s*", "", match[1], flags=re.IGNORECASE), int(match[2]), int(match[3]))
@@ -152,7 +160,7 @@ def split_prefix(header: str) -> tuple[str, str]:
 
 def _role_by_noun(has: set[str]) -> tuple[str, frozenset[str]]:
     """A role, and the nouns that may go with it. "Order quantity" is a quantity, so the order of the tests matters."""
-    counted = _ROLE_NOUNS - words.COLOR - words.PAINT | words.PERIOD
+    counted = _ROLE_NOUNS - words.COLOR - words.PAINT | words.PERIOD | {"lot", "batch", "los"}
     if has & words.DEMAND or (has & words.COUNT and has <= counted | _NEUTRAL):
         return "demand", counted
     if has & (words.COLOR | words.PAINT):

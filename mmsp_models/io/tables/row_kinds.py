@@ -1,6 +1,5 @@
 """Which rows of a planner's table are data, and which are settings, summaries or remarks."""
 
-import functools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +19,7 @@ from .table import Table
 from .units import label_and_unit, number_and_unit, unit_alone
 
 _TOTAL = re.compile(r"(grand |sub ?)?totals?|sum|summe|gesamt")
+_IDENTIFIER = re.compile(r"[A-Za-z_-]*\d[A-Za-z\d_-]*")
 _SUMMARY_WORDS = words.TOTAL | words.AVERAGE | words.EXTREME
 _SUMS_THAT_CONVINCE = 3  # columns, where a row's label says nothing
 _MOST_NOTED = 3
@@ -116,8 +116,9 @@ def sort_rows(table: Table, roles: Roles, log: Log) -> SortedRows:
 
 
 def _label(cell: Cell) -> str:
-    """No label ends in a digit, which spares most identifiers of a long order list any further work."""
-    return cell if isinstance(cell, str) and not cell[-1].isdigit() else ""
+    """No label ends in a digit or is one word with a digit, which spares the identifiers of a long list any work."""
+    is_label = isinstance(cell, str) and not cell[-1].isdigit() and not _IDENTIFIER.fullmatch(cell)
+    return cell if is_label else ""
 
 
 def _fill_across(table: Table, data: Sequence[Row]) -> None:
@@ -138,6 +139,7 @@ class _OddRows:
     def __init__(self, table: Table, roles: Roles) -> None:
         self._table, self._roles = table, roles
         self._is_data = np.zeros(len(table.rows), dtype=bool)
+        self._by_column: dict[int, FloatArray] = {}
         self._block_start = 0  # the first row after the last summary
         self._wide_rows = {span.top for span in table.marks.merged if span.right - span.left >= 2}
         # The columns that nearly every row of data fills with a name.
@@ -191,30 +193,29 @@ class _OddRows:
         return row.number in self._wide_rows or (is_prose and len(self._roles.columns) > 1)
 
     def _aggregates(self, index: int, sums_only: bool) -> int:
-        """How many numbers the row has, if each sums up its column over the block or over all rows above; or else 0."""
-        own = self._values[index]
-        columns = [column for column in np.flatnonzero(~np.isnan(own)) if column not in self._names]
+        """How many numbers the row has, if each sums up its column over the block or all rows above; or else 0."""
+        filled = self._table.rows[index].filled
+        columns = [column for column, cell in filled.items() if is_number(cell) and column not in self._names]
         for start in (self._block_start, 0):
-            above = self._values[start:index][self._is_data[start:index]][:, columns]
-            if not columns or len(above) < (2 if sums_only else 1):
-                continue
-            summaries = [above.sum(axis=0)]
-            if not sums_only and len(above) > 1:
-                summaries += [
-                    above.mean(axis=0),
-                    above.max(axis=0),
-                    above.min(axis=0),
-                    np.full(len(columns), len(above)),
-                ]
-            if np.any([np.isclose(own[columns], each, rtol=0.001, atol=0.051) for each in summaries], axis=0).all():
+            if all(self._sums_up(column, start, index, sums_only) for column in columns):
                 return len(columns)
         return 0
 
-    @functools.cached_property
-    def _values(self) -> FloatArray:
-        """(rows, columns), NaN where a cell is no number."""
-        rows = self._table.rows
-        cells = {cell for row in rows for cell in row.cells}
-        numbers = Numbers(cells, None, self._table.delimiter)
-        values = {cell: numbers.rough(cell).value if is_number(cell) else np.nan for cell in cells}
-        return np.array([[values[cell] for cell in row.cells] for row in rows], dtype=np.float64)
+    def _sums_up(self, column: int, start: int, index: int, sums_only: bool) -> bool:
+        values = self._values(column)
+        above = values[start:index][self._is_data[start:index]]
+        if len(above) < (2 if sums_only else 1):
+            return False
+        summaries = [above.sum()]
+        if not sums_only and len(above) > 1:
+            summaries += [above.mean(), above.max(), above.min(), len(above)]
+        return bool(np.isclose(values[index], summaries, rtol=0.001, atol=0.051).any())
+
+    def _values(self, column: int) -> FloatArray:
+        """(rows,), NaN where a cell is no number."""
+        if column not in self._by_column:
+            cells = [row.cells[column] for row in self._table.rows]
+            numbers = Numbers(cells, None, self._table.delimiter)
+            values = {cell: numbers.rough(cell).value for cell in set(cells)}
+            self._by_column[column] = np.array([values[cell] for cell in cells], dtype=np.float64)
+        return self._by_column[column]

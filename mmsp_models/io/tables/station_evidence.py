@@ -139,7 +139,7 @@ def _when_none_fits(candidate: Candidate, cycle: float) -> Verdict:
     if candidate.is_clock:  # a later check explains what went wrong with these
         return Verdict(STATION, "it holds clock times")
     return Verdict(
-        IN_DOUBT, f"{_range_text(candidate)}, and no column fits the cycle time of {cycle:g}; is a unit missing?"
+        IN_DOUBT, f"{_range_text(candidate)}, and no column fits the cycle time of {cycle:g} (is a unit missing?)"
     )
 
 

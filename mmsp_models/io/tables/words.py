@@ -46,10 +46,10 @@ COLOR = _words(
 )
 PAINT = _words("""paint lack lackierung peinture pintura vernice lakier boya окраска 涂装 油漆 塗装 도장""")
 ORDER = _words(
-    """order ord wo vin serial job auftrag auftrags serien fahrgestell commande ordre pedido orden bastidor ordine commessa
-    telaio ordem encomenda zlecenie zlecenia zamówienie zamówienia zakázka zakázky objednávka sipariş emri rendelés
-    comandă заказ заказа 订单 訂單 工单 工單 车架 序列 注文 受注 オーダー オーダ 指図 製番 주문 오더 지시 aufnr
-    plnum vbeln kdauf"""
+    """order ord wo vin serial job auftrag auftrags serien fahrgestell commande ordre pedido orden bastidor ordine
+    commessa telaio ordem encomenda zlecenie zlecenia zamówienie zamówienia zakázka zakázky objednávka sipariş emri
+    rendelés comandă заказ заказа 订单 訂單 工单 工單 车架 序列 注文 受注 オーダー オーダ 指図 製番 주문 오더 지시
+    aufnr plnum vbeln kdauf"""
 )
 MODEL = _words(
     """model modell modèle modelo modello modelu product produkt produit producto prodotto produto produktu variant
@@ -90,23 +90,24 @@ COMPOUND_END = _words("""menge anzahl farbe auftrag nummer datum termin preis ko
 
 # Facts that are no work times. One of the first kind says so wherever it ends a header; the others, among known words.
 FACT_AT_END = _words(
-    """price cost weight date year priority prio status size width height percent pct index rank group class
-    category backlog inventory capacity datum termin jahr preis kosten gewicht bestand leistung priorität prix poids
-    année priorité precio peso fecha año prioridad prezzo anno priorità preço prioridade kw kwh hp bhp ps cv cc ccm
-    kg lb lbs mm cm km nm kmh mph rpm litres liters inch 价格 单价 金额 重量 日期 优先级 库存 功率 価格 単価 日付
-    納期 優先度 在庫 가격 재고"""
+    """price cost weight date year priority prio status power speed voltage temperature score factor utilisation
+    utilization org size width height percent pct index rank class category backlog inventory capacity datum termin
+    jahr preis kosten gewicht bestand leistung priorität prix poids année priorité precio peso fecha año prioridad
+    prezzo anno priorità preço prioridade kw kwh hp bhp ps cv cc ccm kg lb lbs mm cm km nm kmh mph rpm litres liters
+    inch 价格 单价 金额 重量 日期 优先级 库存 功率 価格 単価 日付 納期 優先度 在庫 가격 재고"""
 )
 FACT = FACT_AT_END | _words(
-    """plant site factory shift stock sequence seq position pos item line lot batch level version revision value
-    rate description desc text family power horsepower displacement wheelbase mileage range length lead setup
-    changeover content workload ready start end finish due delivery delivered confirmed scrap remaining forecast min
-    max minimum maximum sort location storage warehouse controller mrp days age dealer market region country zip mix
-    uom avg average mean sum werk schicht linie reihenfolge folge lager rückstand bezeichnung art los charge hubraum
-    länge breite höhe rüst summe arbeitsinhalt usine équipe ligne puissance désignation planta centro turno línea
-    secuencia potencia descripción stabilimento sequenza potenza fábrica linha zakład zmiana priorytet завод смена
-    приоритет цена дата 工厂 班次 产线 序号 顺序 描述 工場 順序 順番 공장 순서 우선순위 werks dwerk lgort posnr
-    auart dispo fevor verid aprio cy seqnr gstrp gltrp gmein meins maktx igmng wemng charg kdpos vornr"""
+    """plant site factory shift stock sequence seq position group fiscale pos item lot batch version revision
+    value rate description desc text family horsepower displacement wheelbase mileage range length lead setup
+    changeover content workload due delivered confirmed scrap remaining forecast min max minimum maximum sort
+    location storage warehouse controller mrp days age dealer market region country zip mix uom avg average mean sum
+    werk schicht reihenfolge folge lager rückstand bezeichnung art los hubraum länge breite höhe rüst summe
+    arbeitsinhalt usine équipe puissance désignation planta centro turno secuencia potencia descripción stabilimento
+    sequenza potenza fábrica zakład zmiana priorytet завод смена приоритет цена дата 工厂 班次 产线 序号 顺序 描述
+    工場 順序 順番 공장 순서 우선순위 werks dwerk lgort posnr auart dispo fevor verid aprio cy seqnr gstrp gltrp
+    gmein meins maktx igmng wemng charg kdpos vornr"""
 )
+MOMENT = _words("start end finish ready delivery launch due")  # with a word for time; "Finish" alone can be a station
 # Beside an identifier or alone, these number the rows.
 POSITION = _words("""position pos sequence seq sequenced slot rank lfd reihenfolge secuencia 序号 顺序 順番 순번""")
 
@@ -123,12 +124,12 @@ STATION = _words(
     ステーション 공정 arbpl"""
 )
 OPERATION = _words("""operation op task step vorgang arbeitsgang opération operación operazione 工序""")
-WEEKDAY = _words(
-    """monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs fri sat sun montag
-    dienstag mittwoch donnerstag freitag samstag mo di mi do fr sa lundi mardi mercredi jeudi vendredi lun mar mer
-    jeu ven lunes martes miércoles jueves viernes mié jue vie lunedì martedì mercoledì giovedì venerdì gio segunda
-    terça quarta quinta sexta 周一 周二 周三 周四 周五 周六 星期一 星期二 星期三 星期四 星期五 月 火 水 木 金 월 화
-    수 목 금"""
+CALENDAR = _words(
+    """monday tuesday wednesday thursday friday saturday sunday mon jan feb apr may jun jul aug sep oct nov dec tue
+    tues wed thu thur thurs fri sat sun montag dienstag mittwoch donnerstag freitag samstag mo di mi do fr sa lundi
+    mardi mercredi jeudi vendredi lun mar mer jeu ven lunes martes miércoles jueves viernes mié jue vie lunedì
+    martedì mercoledì giovedì venerdì gio segunda terça quarta quinta sexta 周一 周二 周三 周四 周五 周六 星期一
+    星期二 星期三 星期四 星期五 月 火 水 木 金 월 화 수 목 금"""
 )
 
 # The labels of rows. The first of each kind cannot be a model's name; the others need a row that is not full.

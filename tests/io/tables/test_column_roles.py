@@ -48,6 +48,7 @@ def test_roles_by_their_words(header, timed):
         ("Zusammen", (100, 137, 121, 100)),
         ("Közép", (50, 68.5, 60.5, 50)),
         ("Engpass", (52, 71, 63, 52)),
+        ("Start time", ("06:30", "07:10", "08:00", "09:45")),
         ("Gate", ("06:30:00", "07:10:00", "08:00:00", "09:45:00")),
         ("Interior colour", ("tan", "grey", "tan", "tan")),
         ("Metallic paint", ("x", "", "x", "")),
@@ -67,7 +68,16 @@ def test_what_is_no_station_and_has_no_role(header, cells, timed):
             (header, (55, 70, 62, 55))
             for header in (
                 *("Doors", "Chassis", "Paint", "Paint shop", "Colour check", "Control units", "Gear shift", "Cell 3/4"),
-                *("Material handling", "Order picking", "Power train", "Zone H", "Fluid level", "VIN stamping"),
+                *(
+                    "Finish",
+                    "End of line",
+                    "Material handling",
+                    "Order picking",
+                    "Power train",
+                    "Zone H",
+                    "Fluid level",
+                    "VIN stamping",
+                ),
             )
         ),
         ("Station 9", (2, 3, 2, 2)),
@@ -92,6 +102,7 @@ def test_paint_codes_are_colours(cells, timed):
         (with_column("Kusy navíc", 12, 8, 10, 12), 4, 3),
         (with_column("Tele", 130, 150, 170, 130), 4, 3),
         (with_column("Lot size", 2, 1, 1, 2), 6, 2),
+        (with_column("Confirmed qty", 2, 1, 1, 2), 6, 2),
         (with_column("Takt", 60, 70, 60, 60), 4, 3),
         ("Model,Order qty,Open qty,Axle\nVan,3,2,52\nBus,4,1,66\n", 7, 1),
         ("Model,Orders,Axle\nVan,7,52\nBus,2,66\n", 9, 1),

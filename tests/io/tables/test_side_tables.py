@@ -179,3 +179,9 @@ def test_a_sheet_that_adds_nothing_changes_nothing(other, saved):
     alone = mmsp.read(saved({"Day": plan}))
     assert mmsp.read(saved({"Day": plan, "More": rows(other)}), on_note=notes.append) == alone
     assert notes == ["Read sheet 'Day'. Sheets left aside: 'More'"]
+
+
+def test_a_list_of_stations_gives_their_lengths(saved):
+    sheets = {"Day": ORDERS, "Data": WIDE, "Line": "Station,Length\nGlazing,80\nAxle,75"}
+    line = mmsp.read(saved({name: rows(text) for name, text in sheets.items()}))
+    assert line.stations == (mmsp.Station("Axle", 75), mmsp.Station("Glazing", 80))

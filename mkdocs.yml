@@ -50,6 +50,7 @@ nav:
       - objectives.md
       - methods.md
       - plant-rules.md
+      - tables.md
       - file-formats.md
       - certificates.md
       - verifying.md

@@ -154,9 +154,11 @@ def _in_time_order(vehicles: list[_Vehicle]) -> list[_Vehicle]:
 
 
 def _whole(cell: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}", cell):
+    """A spreadsheet may have saved 1 as 1.0."""
+    match = re.fullmatch(r"([0-9]{1,9})([.,]0{1,2})?", cell)
+    if match is None:
         raise InputError(f"{checks.shown(cell)} is not a whole number")
-    return int(cell)
+    return int(match[1])
 
 
 def _option(record: _Record) -> Option:
@@ -175,14 +177,20 @@ def _ranked(record: _Record) -> _Ranked:
 
 def _vehicle(record: _Record, options: list[Option]) -> _Vehicle:
     (date, identifier, color), named, (_, naming, _) = record
+    flags = {name.casefold(): cell for name, cell in named.items()} | named
+    having = []
     for option in options:
-        if named.get(option.name) not in ("0", "1"):
-            raise InputError(f"{option.name} must be 0 or 1, not {checks.shown(named.get(option.name))}")
-    having = tuple(option.name for option in options if named[option.name] == "1")
+        flag = flags.get(option.name, flags.get(option.name.casefold()))
+        if flag is None:
+            raise InputError(f"the header has no column for the option {checks.shown(option.name)}")
+        if not re.fullmatch(r"[01]([.,]0{1,2})?", flag):
+            raise InputError(f"{option.name} must be 0 or 1, not {checks.shown(flag)}")
+        if flag.startswith("1"):
+            having.append(option.name)
     return _Vehicle(
         date=date,
         identifier=identifier,
-        kind=_Kind(checks.text(color, "the colour"), having),
+        kind=_Kind(checks.text(color, "the colour"), tuple(having)),
         columns={name: cell for name, cell in named.items() if name != naming},
     )
 

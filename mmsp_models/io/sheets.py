@@ -6,12 +6,13 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..core.errors import InputError, located
+from ..core.names import folded
 from .findings import ASIDE, IN_DOUBT, Log
 from .tables import words
 from .tables.choices import Choices, ignore_flag
 from .tables.columns import Columns, classify
-from .tables.grids import Grid, key_of
-from .tables.headers import words_of
+from .tables.grids import Grid, key_of, text_of
+from .tables.headers import names_work, words_of
 from .tables.layouts import lay_out
 from .tables.plan_header import PLAN, best_header
 from .tables.roles import pick_roles
@@ -48,9 +49,9 @@ def sort_sheets(book: Workbook, plan: str | None, taken: Collection[str], choice
     sheets = Sheets(plan or "")
     free = [name for name in book.names if name not in taken and (name != plan or key_of(name) in RULE_SHEETS)]
     for name in free:
-        if choices.ignores(name):
+        if choices.ignores(name) and book.visible != [name]:  # else a column of that name is meant
             log.add("sheet", name, ASIDE, "it was named")
-        elif key_of(name) in RULE_SHEETS or (len(book.names) > 1 and holds_rules(book.head(name))):
+        elif key_of(name) in RULE_SHEETS or (len(book.names) > 1 and holds_rules(book.preview(name))):
             log.add("sheet", name, "rules", "its name" if key_of(name) in RULE_SHEETS else "its header and its rows")
             sheets.rules.append(name)
         else:
@@ -61,7 +62,7 @@ def sort_sheets(book: Workbook, plan: str | None, taken: Collection[str], choice
     log.add("sheet", sheets.plan, "plan", "it was named" if plan else "no other sheet looks more like one")
     for name in list(sheets.rest):
         with asked_about(name, log):
-            if _holds_setups(book.head(name), name, choices):
+            if _holds_setups(book.preview(name), name, choices):
                 sheets.rest.remove(name)
                 sheets.setups.append(name)
     return sheets
@@ -69,14 +70,12 @@ def sort_sheets(book: Workbook, plan: str | None, taken: Collection[str], choice
 
 def refuse_unread(book: Workbook, name: str, choices: Choices, log: Log) -> None:
     """Raise if a sheet that is left over is named or headed like something that should count."""
-    grid, key = book.head(name), key_of(name)
+    grid, key = book.preview(name), key_of(name)
     if sum(len(row.filled) for row in grid.rows) < 2 or _plan_level(grid, "", choices) > _NO_PLAN:
         return
+    has_rule_header = grid.header_index(lambda keys: "rule" in keys and is_rule_header(keys)) is not None
     with asked_about(name, log):
-        if (
-            _RULES_NAME.search(key)
-            or grid.header_index(lambda keys: "rule" in keys and is_rule_header(keys)) is not None
-        ):
+        if _RULES_NAME.search(key) or has_rule_header:
             raise InputError("looks like rules, but they are not in a form that we read (see `mmsp template`)")
         if _SETUPS_NAME.search(key):
             raise InputError("looks like set-ups, but has no from-to table")
@@ -95,14 +94,15 @@ def asked_about(name: str, log: Log) -> Iterator[None]:
 
 def times_in(grid: Grid, name: str, models: Collection[str], choices: Choices) -> Columns | None:
     """The columns of a sheet that holds times for these folded models or orders. None for any other sheet."""
-    level, is_named = _plan_level(grid, name, choices), _is_named_times(name)
-    if level >= _PLAN:
+    cells = {cell for row in grid.rows for cell in row.cells}
+    names_models, is_named = any(folded(text_of(cell)) in models for cell in cells), _is_named_times(name)
+    if not (names_models or is_named):
         return None
     try:
         layout = lay_out(grid, choices, Log(), models)
         columns = classify(layout, choices)
     except InputError:
-        if is_named and any(_has_any(row.cells, models) for row in grid.rows):
+        if is_named and names_models:
             raise
         return None
     is_keyed = key_column(layout, models) is not None
@@ -112,8 +112,8 @@ def times_in(grid: Grid, name: str, models: Collection[str], choices: Choices) -
     return columns if is_keyed and _are_telling(layout, columns, choices) else None
 
 
-def _has_any(cells: Sequence[object], models: Collection[str]) -> bool:
-    return any(isinstance(cell, str) and cell.casefold() in models for cell in cells)
+def is_plan(grid: Grid, name: str, choices: Choices) -> bool:
+    return _plan_level(grid, name, choices) >= _PLAN
 
 
 def _are_telling(layout: Layout, columns: Columns, choices: Choices) -> bool:
@@ -121,7 +121,7 @@ def _are_telling(layout: Layout, columns: Columns, choices: Choices) -> bool:
     if len(columns.stations) > 1 or layout.table.listed_stations:
         return True
     has_cycle = choices.cycle_time or "cycle time" in layout.rows.settings
-    return any(has_cycle or "speaks" in columns.verdicts[column].reason for column in columns.stations)
+    return any(has_cycle or names_work(name) for name in columns.stations.values())
 
 
 def _is_named_times(name: str) -> bool:
@@ -143,11 +143,11 @@ def _only_plan(book: Workbook, names: Sequence[str], choices: Choices, log: Log)
         raise InputError("has no sheet with a plan")
     if len(names) == 1:
         return names[0]
-    levels = {name: _plan_level(book.head(name), name, choices) for name in names}
+    levels = {name: _plan_level(book.preview(name), name, choices) for name in names}
     best = [name for name in names if levels[name] == max(levels.values())]
     if levels[best[0]] == _NO_PLAN:
         others = [name for name in names if not _is_named_times(name) and not _SETUPS_NAME.search(key_of(name))]
-        return max(others or names, key=lambda name: best_header(book.head(name), choices)[1].level)
+        return max(others or names, key=lambda name: best_header(book.preview(name), choices)[1].level)
     if len(best) > 1:
         for name in best:
             log.add("sheet", name, IN_DOUBT, "it holds a plan, and so does another")
@@ -157,12 +157,12 @@ def _only_plan(book: Workbook, names: Sequence[str], choices: Choices, log: Log)
 
 def _plan_level(grid: Grid, name: str, choices: Choices) -> int:
     header = best_header(grid, choices)[1]
-    is_plan, is_long = header.level == PLAN, False
+    has_roles, is_long = header.level == PLAN, False
     with contextlib.suppress(InputError):
-        layout = lay_out(grid, choices, Log())
-        is_plan = is_plan or pick_roles(layout.table, layout.rows.data, choices).make_a_plan
+        layout = lay_out(grid.top(), choices, Log())
+        has_roles = has_roles or pick_roles(layout.table, layout.rows.data, choices).make_a_plan
         is_long = bool(layout.table.listed_stations)
-    if not is_plan:
+    if not has_roles:
         return _NO_PLAN
     if is_long or _is_named_times(name):
         return _PLAN_BUT_NAMED_TIMES

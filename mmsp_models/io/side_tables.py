@@ -12,7 +12,7 @@ from ..core.names import folded, lineage
 from .encodings import decode
 from .files import as_path, handling, read_bytes
 from .findings import Log
-from .sheets import RULE_SHEETS, times_in
+from .sheets import RULE_SHEETS, is_plan, times_in
 from .tables.choices import Choices
 from .tables.grids import Grid, HeaderTest, csv_grid, frame_grid, is_frame, key_of
 from .tables.layouts import lay_out
@@ -50,21 +50,22 @@ def header_test(choices: Choices) -> HeaderTest:
 def rules_source(given: Any, encoding: str | None, log: Log) -> Source:
     def sheets(book: Workbook) -> list[str]:
         named = [name for name in book.names if key_of(name) in RULE_SHEETS]
-        return (named or [name for name in book.names if holds_rules(book.head(name))] or book.names)[:1]
+        return (named or [name for name in book.names if holds_rules(book.preview(name))] or book.names)[:1]
 
     return _source(given, "rules", encoding, log, is_rule_header, sheets)
 
 
 def times_source(given: Any, models: Collection[str], choices: Choices, encoding: str | None, log: Log) -> Source:
     def sheets(book: Workbook) -> list[str]:
-        return [name for name in book.names if times_in(book.head(name), name, models, choices)] or book.visible
+        timed = [name for name in book.names if times_in(book.preview(name), name, models, choices)]
+        return [name for name in timed if not is_plan(book.preview(name), name, choices)] or timed or book.visible
 
     return _source(given, "times", encoding, log, header_test(choices), sheets)
 
 
 def setups_source(given: Any, choices: Choices, encoding: str | None, log: Log) -> Source:
     def sheets(book: Workbook) -> list[str]:
-        return [name for name in book.names if setups_in(book.head(name), choices.decimal, True)] or book.visible[:1]
+        return [name for name in book.names if setups_in(book.preview(name), choices.decimal, True)] or book.visible[:1]
 
     def is_header(keys: list[str]) -> bool:
         return sum(map(bool, keys)) > 2

@@ -5,6 +5,7 @@ import dataclasses
 import functools
 from collections.abc import Collection
 
+from ..core import limits
 from ..core.errors import InputError, narrowed
 from ..core.instance import Instance
 from ..core.names import folded
@@ -83,7 +84,11 @@ class TablePlan:
         if self.layout is None:
             return False
         table, rows = self.layout
-        new = {name: row for name, row in _settings_in(grid, table).items() if name not in rows.settings}
+        new = {
+            name: row
+            for name, row in _settings_in(grid.top(limits.STATIONS), table).items()
+            if name not in rows.settings
+        }
         if not new or not classify(self.layout, self._choices).stations:
             return False
         rows.settings.update(new)

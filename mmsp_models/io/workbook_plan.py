@@ -9,7 +9,7 @@ from ..core.instance import Instance
 from ..core.names import folded
 from .findings import ASIDE, Log
 from .request import Request
-from .sheets import asked_about, refuse_unread, sort_sheets, times_in
+from .sheets import asked_about, is_plan, refuse_unread, sort_sheets, times_in
 from .side_tables import sheet_given, sheet_source, with_setups_from
 from .table_plan import TablePlan
 from .tables.choices import Choices, ignore_flag
@@ -33,9 +33,8 @@ def workbook_instance(book: Workbook, request: Request, choices: Choices, rules:
     if request.times is None:
         times_sheet = _times_sheet(book, sheets.rest, plan, choices, log)
     if times_sheet:
-        log.add(
-            "sheet", times_sheet, "times", "it was named" if request.times else "it has times for the plan's models"
-        )
+        reason = "it was named" if request.times else "it has times for the plan's models"
+        log.add("sheet", times_sheet, "times", reason)
         used.append(f"times from {times_sheet!r}")
     rest = [name for name in sheets.rest if name != times_sheet]
     with located(source.place):
@@ -47,9 +46,8 @@ def workbook_instance(book: Workbook, request: Request, choices: Choices, rules:
     if request.setup_costs is None:
         setups_sheet = _only_setups(sheets.setups)
     if setups_sheet:
-        log.add(
-            "sheet", setups_sheet, "set-up costs", "it was named" if request.setup_costs else "it is a from-to table"
-        )
+        reason = "it was named" if request.setup_costs else "it is a from-to table"
+        log.add("sheet", setups_sheet, "set-up costs", reason)
         used.append(f"set-up costs from {setups_sheet!r}")
     for name in rest:
         refuse_unread(book, name, choices, log)
@@ -69,14 +67,17 @@ def _times_sheet(book: Workbook, names: Collection[str], plan: TablePlan, choice
     found = {}
     for name in names:
         with asked_about(name, log):
-            if columns := times_in(book.head(name), name, plan.names, plan.choices_with_cycle):
+            if columns := times_in(book.preview(name), name, plan.names, plan.choices_with_cycle):
                 found[name] = {folded(station) for station in columns.stations.values()}
     if not found or plan.layout is None:
         return None
     own = {folded(station) for station in classify(plan.layout, choices).stations.values()}
     new = [name for name, stations in found.items() if not own or not stations <= own]
-    if len(new) > 1 or (new and own):
-        cause = "the plan has times of its own" if own else f"so does {new[-1]!r}"
+    # Another day's plan has times too. It matters only if there are none elsewhere.
+    plans = [name for name in new if is_plan(book.preview(name), name, choices)]
+    new = [name for name in new if name not in plans] or ([] if own else plans)
+    if len(new) > 1 or (new and (own or new[0] in plans)):
+        cause = "the plan has times of its own" if own else "so does another" if new[1:] else "also like a plan"
         flags = f"--times {shlex.quote(new[0])} or {ignore_flag(new[0])}"
         raise InputError(f"sheet {new[0]!r} looks like times, but {cause}; give {flags}")
     return new[0] if new else None
@@ -84,7 +85,7 @@ def _times_sheet(book: Workbook, names: Collection[str], plan: TablePlan, choice
 
 def _settings_sheets(book: Workbook, names: Collection[str], plan: TablePlan, log: Log) -> list[str]:
     """Those with settings that a timed plan lacks. The settings are added to it."""
-    used = [name for name in names if plan.add_settings(book.head(name))]
+    used = [name for name in names if plan.add_settings(book.preview(name))]
     for name in used:
         log.add("sheet", name, "settings", "it has settings of the line that the plan lacks")
     return used

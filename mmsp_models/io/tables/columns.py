@@ -1,38 +1,34 @@
 """What each column of a planner's table is, and why."""
 
-import itertools
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
 
 from ...core.entities import Option
 from ...core.errors import InputError, located
 from ...core.names import folded
 from ..findings import ASIDE, IN_DOUBT, Log
 from . import words
-from .cells import Numbers, error_text, flag_of, is_clock, is_error, is_number, is_time
+from .cells import error_text, flag_of, is_error, is_number, is_time
 from .choices import Choices, column_flag, ignore_flag
+from .column_sizes import Sizes
 from .grids import Cell, text_of
 from .headers import (
     Fit,
     is_fact,
     is_period,
-    names_work,
     ratio_in,
     role_of,
     setting_of,
     split_prefix,
-    time_unit,
     words_of,
 )
 from .roles import Roles, pick_roles
 from .row_kinds import Layout
 from .setup_tables import is_no_cost
-from .station_evidence import STATION, Candidate, Setting, Verdict, fits_among, judge
+from .station_evidence import STATION, Setting, Verdict, fits_among, judge
 from .table import OWN_PREFIX, filled_cells
-from .units import METRES, SECONDS
 
 _CYCLE, _SETUP, _OPTION, _PART = "cycle time", "set-up costs", "option", "part"
 
@@ -79,9 +75,8 @@ def classify(
     measured = _measured_columns(layout)
     classifier = _Classifier(layout, choices, measured, ruled, attributes)
     if (paint := classifier.paint_shop()) is not None:
-        classifier = _Classifier(
-            layout, choices, {**measured, paint: "its numbers are of a size with the times"}, ruled, attributes
-        )
+        measured[paint] = "its numbers are of a size with the times"
+        classifier = _Classifier(layout, choices, measured, ruled, attributes)
     return classifier.finished()
 
 
@@ -108,13 +103,7 @@ class _Classifier:
         roles = pick_roles(self._table, self._rows.data, choices, [*measured, *self._table.listed_stations])
         self._columns, self._undecided = Columns(roles), []
         self._read_roles(roles)
-        numeric = [
-            column
-            for column, header in enumerate(self._table.headers)
-            if column != roles.naming and not is_fact(header)
-        ]
-        evidence = itertools.chain.from_iterable(self._cells[column] for column in numeric)
-        self._numbers = Numbers(evidence, choices.decimal, self._table.delimiter)
+        self._sizes = Sizes(layout, choices, roles.naming)
         self._periods = [column for column, header in enumerate(self._table.headers) if is_period(header)]
         self._matrix = self._matrix_columns()
         for column, header in enumerate(self._table.headers):
@@ -131,18 +120,18 @@ class _Classifier:
         if column is None or column in self._named or self._choices.only_named_stations:
             return None
         has, cells = set(words_of(self._table.headers[column])), set(self._cells[column])
-        are_codes = any(
-            text_of(cell).startswith("0") and text_of(cell).isdigit() and text_of(cell) != "0" for cell in cells
-        )
+        are_codes = any(re.fullmatch(r"0\d+", text_of(cell)) for cell in cells)
         if not has <= words.PAINT or not all(map(is_time, cells)) or are_codes:
             return None
-        others = [self._candidate(each) for each in (*self._undecided, *self._columns.having(STATION))]
-        return column if fits_among(self._candidate(column), others, self._setting()) else None
+        others = [self._sizes.candidate(each) for each in (*self._undecided, *self._columns.having(STATION))]
+        return column if fits_among(self._sizes.candidate(column), others, self._setting()) else None
 
     def finished(self) -> Columns:
         columns, headers = self._columns, self._table.headers
-        signed = {column: self._candidate(column)._replace(sign="named") for column in columns.having(STATION)}
-        verdicts = judge({column: self._candidate(column) for column in self._undecided} | signed, self._setting())
+        signed = {column: self._sizes.candidate(column)._replace(sign="named") for column in columns.having(STATION)}
+        verdicts = judge(
+            {column: self._sizes.candidate(column) for column in self._undecided} | signed, self._setting()
+        )
         for column in self._undecided:
             role, reason = verdicts[column]
             if role == STATION and setting_of(headers[column]) == _CYCLE and len(verdicts) > 1:
@@ -201,18 +190,15 @@ class _Classifier:
         if self._cells[column] and not cells:
             return self._failed(column)
         if not cells or 2 * sum(count for cell, count in cells.items() if is_time(cell)) < cells.total():
-            return (
-                Verdict(STATION, "the table lists it") if is_listed and cells else Verdict(ASIDE, "it holds no numbers")
-            )
+            if is_listed and cells:  # reading it will name the cell that is no number
+                return Verdict(STATION, "the table lists it as a station")
+            return Verdict(ASIDE, "it holds no numbers")
         if any(isinstance(cell, str) and len(cell) > 3 and cell[0] == "0" and cell.isdigit() for cell in cells):
             return Verdict(ASIDE, "it holds codes with leading zeros")
+        if not header and column == 0:
+            return Verdict(ASIDE, "it numbers the rows")
         if not header:
-            is_first = column == 0
-            return (
-                Verdict(ASIDE, "it numbers the rows")
-                if is_first
-                else Verdict(IN_DOUBT, "holds numbers but has no header")
-            )
+            return Verdict(IN_DOUBT, "holds numbers but has no header")
         flags = {flag_of(cell) for cell in cells}
         if None not in flags and True in flags and not is_listed:
             return Verdict(
@@ -244,7 +230,7 @@ class _Classifier:
     def _question(self, column: int, reason: str) -> Verdict:
         header = self._table.headers[column]
         flags = [column_flag("station", header), ignore_flag(header)]
-        if "demand" not in self._columns.roles.columns and self._candidate(column).is_whole:
+        if "demand" not in self._columns.roles.columns and self._sizes.candidate(column).is_whole:
             flags.insert(1, column_flag("demand", header))
         return Verdict(IN_DOUBT, f"{reason}; give {' or '.join(flags)}")
 
@@ -262,10 +248,10 @@ class _Classifier:
             return {}
         if all(is_no_cost(rows[name].cells[column]) for column, name in named.items()):
             return dict.fromkeys(named, Verdict(_SETUP, "it is named after a model, and the diagonal is empty or 0"))
-        if self._setting().cycles or self._choices.only_named_stations:
-            return {}
         if any(role == "setup" for role, _ in self._named.values()):
             return dict.fromkeys(named, Verdict(_SETUP, "it is named after a model, like a column of set-ups"))
+        if self._setting().cycles or self._choices.only_named_stations:
+            return {}
         header = self._table.headers[min(named)]
         question = f"is named after a model; give {column_flag('setup', header)} for set-up costs, or --stations"
         return dict.fromkeys(named, Verdict(IN_DOUBT, question))
@@ -276,43 +262,10 @@ class _Classifier:
         with located(f"column {self._table.label(column)}"):
             return Option(ratio.name or header, ratio.max, ratio.window) if ratio else Option(split_prefix(header)[1])
 
-    def _candidate(self, column: int) -> Candidate:
-        header, distinct = self._table.headers[column], set(self._cells[column])
-        amounts = {cell: self._numbers.rough(cell) for cell in {*distinct, ""}}
-        has_clocks = any(map(is_clock, distinct))
-        sign = ""
-        if column in self._table.listed_stations:
-            sign = "the table lists it as a station"
-        elif names_work(header):
-            sign = "its header speaks of a station or a time"
-        elif not has_clocks and any(amount.unit for amount in amounts.values()):
-            sign = "its cells have a unit of time"
-        values = np.array([amounts[row.cells[column]].value for row in self._rows.data], dtype=np.float64)
-        return Candidate(header, values, sign, time_unit(self._table.headings.get(column, "")), has_clocks)
-
     def _setting(self) -> Setting:
-        choices, columns = self._choices, self._columns
-        cycles = [choices.cycle_time] if choices.cycle_time else self._sizes("cycle time")
-        for column in [] if cycles else columns.cycles[:1]:
-            cycles = self._readings(self._cells[column][:1], time_unit(self._table.headers[column]))
-        has_other_data = "color" in columns.roles.columns or bool(columns.having(_OPTION) or columns.setups)
-        return Setting(
-            cycles=cycles,
-            longest_station=max(choices.lengths or self._sizes("station length"), default=0),
-            listed_lengths=len(choices.lengths),
-            has_other_data=has_other_data and "order" in columns.roles.columns,
-        )
-
-    def _sizes(self, name: str) -> list[float]:
-        setting = self._rows.settings.get(name)
-        if setting is None or setting.unit in METRES:
-            return []
-        return self._readings(setting.numbers, SECONDS.get(setting.unit))
-
-    def _readings(self, cells: Sequence[Cell], unit: float | None) -> list[float]:
-        """Each number as it is written, and in seconds."""
-        amounts = [amount for amount in map(self._numbers.rough, cells) if amount.value > 0]
-        return list(dict.fromkeys(value * size for value, own in amounts for size in (1, own or unit or 1)))
+        columns, roles = self._columns, self._columns.roles.columns
+        has_other_data = "color" in roles or bool(columns.having(_OPTION) or columns.setups)
+        return self._sizes.setting(columns.cycles, has_other_data and "order" in roles)
 
 
 def _mostly_flags(cells: Sequence[Cell]) -> bool:

@@ -82,6 +82,9 @@ class Grid:
             limits.at_most(len(kept), limits.UNITS + TITLE_ROWS, "rows")
         return cls(kept, delimiter)
 
+    def top(self, rows: int = _SAMPLE_ROWS) -> "Grid":
+        return Grid(self.rows[:rows], self.delimiter, self.marks)
+
     def header_index(self, is_header: HeaderTest) -> int | None:
         """The first row, below any title, whose cells pass as a header."""
         for index, row in enumerate(self.rows[:TITLE_ROWS]):

@@ -81,7 +81,7 @@ def _transposed(table: Table) -> Table:
 def _after_hiding(table: Table, skip: bool, log: Log) -> Table:
     """A filter that was left on may or may not be meant, so hidden rows are read unless the caller says otherwise."""
     if columns := [
-        table.label(column) for column in sorted(table.marks.hidden_columns) if table.headers[column:][:1] > [""]
+        table.label(column) for column in sorted(table.marks.hidden_columns) if any(table.headers[column:][:1])
     ]:
         log.note(f"Hidden columns: {', '.join(columns)}.")
     hidden = [row.number for row in table.rows if row.number in table.marks.hidden_rows]

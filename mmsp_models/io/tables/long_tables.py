@@ -1,5 +1,6 @@
 """A long table, with a row for each model and station, as a wide one."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from .table import Table, filled_cells
 from .units import SECONDS, label_and_unit, unit_alone
 
 Key = tuple[str, ...]
+_MOST_COMPARED = 200  # sets of stations, the smallest
 
 
 class _Long(NamedTuple):
@@ -41,7 +43,7 @@ def pivoted(layout: Layout, choices: Choices, log: Log) -> Layout:
     log.add("column", table.headers[long.station], "station names", "the table is long, with a row for each station")
     log.add("column", table.headers[long.time], "times", "the table is long, with a row for each station")
     by_station = _station_settings(table, data, long)
-    kept = _kept_columns(table, groups, [long.station, long.time, *by_station.values()], roles, log)
+    kept = _kept_columns(table, groups, [long.station, long.time, *by_station.values()], long.keys, roles, log)
     times = _Times(table, data, long, choices.decimal)
     rows = []
     for by_name in groups.values():
@@ -114,9 +116,19 @@ def _grouped(table: Table, data: Sequence[Row], long: _Long) -> tuple[dict[Key, 
                 raise InputError(f"{table.place(row.number, column)}: is empty")
         station = folded(text_of(row.cells[long.station]))
         stations.setdefault(station, row)
-        groups[tuple(text_of(row.cells[column]) for column in long.keys)][station].append(row)
+        groups[tuple(folded(text_of(row.cells[column])) for column in long.keys)][station].append(row)
     limits.at_most(len(stations), limits.STATIONS, "stations")
+    _refuse_halves(groups)
     return groups, stations
+
+
+def _refuse_halves(groups: Mapping[Key, Mapping[str, list[Row]]]) -> None:
+    """A missing row means no work. But two names with no station in common are more likely one, misspelt."""
+    firsts = {frozenset(by_name): next(iter(by_name.values()))[0] for by_name in groups.values()}
+    for one, other in itertools.combinations(sorted(firsts, key=len)[:_MOST_COMPARED], 2):
+        if one.isdisjoint(other):
+            rows = " and ".join(map(str, sorted(firsts[each].number for each in (one, other))))
+            raise InputError(f"the units of rows {rows} share no station; mend the name, or add rows with a time of 0")
 
 
 def _station_settings(table: Table, data: Sequence[Row], long: _Long) -> dict[str, int]:
@@ -132,7 +144,12 @@ def _station_settings(table: Table, data: Sequence[Row], long: _Long) -> dict[st
 
 
 def _kept_columns(
-    table: Table, groups: Mapping[Key, Mapping[str, list[Row]]], used: Sequence[int], roles: Roles, log: Log
+    table: Table,
+    groups: Mapping[Key, Mapping[str, list[Row]]],
+    used: Sequence[int],
+    keys: Sequence[int],
+    roles: Roles,
+    log: Log,
 ) -> list[int]:
     """Those that say the same in all the rows of a model or order."""
     kept = []
@@ -143,7 +160,7 @@ def _kept_columns(
         odd = next(
             (row for rows in blocks for row in rows if row.cells[column] not in (rows[0].cells[column], "")), None
         )
-        if odd is None:
+        if odd is None or column in keys:
             kept.append(column)
         elif column in roles.columns.values() and column != roles.naming:
             raise InputError(f"{table.place(odd.number, column)}: differs from the same unit's first row")

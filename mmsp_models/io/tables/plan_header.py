@@ -17,6 +17,7 @@ from .units import unit_alone
 
 NO_HEADER, PARTIAL, PLAN = range(3)  # how much of a plan's header a row is
 _MOST_HEADER_ROWS = 4
+_OTHER_UNITS = ("-", "–", "pcs", "stk", "units", "kg", "kw", "%", "€", "eur", "usd")
 
 
 class Header(NamedTuple):
@@ -66,7 +67,7 @@ def table_under(grid: Grid, index: int, log: Log) -> Table:
     for row in grid.rows[index + 1 : index + _MOST_HEADER_ROWS]:
         below = grid.rows[index + len(used) + 1 :][:1]
         if _holds_units(row):
-            headings |= {column: f"({unit_alone(cell)})" for column, cell in row.filled.items()}
+            headings |= {column: f"({unit})" for column, cell in row.filled.items() if (unit := unit_alone(cell))}
         elif below and not _ratios_in(row) and _continues_header(names, row, below[0]):
             headings |= _spread(Row(header.number, names))
             names = _with_second_row(names, _texts(row))
@@ -108,7 +109,10 @@ def _completed_from_above(names: list[str], above: Row, grid: Grid) -> list[str]
 
 
 def _holds_units(row: Row) -> bool:
-    return row.cells[0] == "" and all(isinstance(cell, str) and unit_alone(cell) for cell in row.filled.values())
+    cells = [text_of(cell) for cell in row.filled.values()]
+    return row.cells[0] in ("", "-") and all(
+        unit_alone(cell) or cell.strip("[]()").casefold() in _OTHER_UNITS for cell in cells
+    )
 
 
 def _continues_header(names: Sequence[str], row: Row, below: Row) -> bool:

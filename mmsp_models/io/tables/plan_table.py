@@ -14,7 +14,7 @@ from .cells import Numbers, is_error
 from .choices import Choices, column_flag
 from .columns import Columns, classify
 from .grids import Row
-from .headers import is_period
+from .headers import is_period, role_of
 from .plan_entries import Entry, assemble
 from .plan_line import LineReader
 from .plan_rows import Padding, RowReader
@@ -89,7 +89,7 @@ def _columns_of(layout: Layout, rules: RuleTable, choices: Choices) -> tuple[Col
 
 def _require_plan(layout: Layout, columns: Columns, needs_demand: bool) -> None:
     roles, table = columns.roles, layout.table
-    if roles.naming is None:
+    if roles.naming is None and (layout.rows.data or not any(role_of(header)[0] for header in table.headers)):
         raise NoPlanError(LACKS_HEADER)
     if not layout.rows.data:
         raise InputError("the table has no rows below its header")

@@ -80,9 +80,10 @@ def is_rule_header(keys: list[str]) -> bool:
 def holds_rules(grid: Grid) -> bool:
     """Whether it has a rules table's header, over a kind of rule that we know."""
     index = grid.header_index(is_rule_header)
-    return index is not None and any(
-        _kind_of(cell) in _USES for row in grid.rows[index + 1 :][:9] for cell in row.cells
-    )
+    if index is None:
+        return False
+    column = next(column for column, cell in enumerate(grid.rows[index].cells) if key_of(cell) in COLUMNS["rule"])
+    return any(_kind_of(cell) in _USES for row in grid.top().rows[index + 1 :] for cell in row.cells[column:][:1])
 
 
 @dataclass

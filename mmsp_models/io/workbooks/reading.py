@@ -1,7 +1,6 @@
 """XLSX, XLS and ODS workbooks. calamine reads the values, and a scan adds what it leaves out."""
 
 import contextlib
-import dataclasses
 import io
 import re
 import zipfile
@@ -66,12 +65,11 @@ class Workbook:
                 self._grids[name] = Grid(_with_errors(grid.rows, scan.errors), marks=scan.marks)
         return self._grids[name]
 
-    def head(self, name: str) -> Grid:
-        """Enough to tell what a sheet holds, even if it is too large to be read."""
+    def preview(self, name: str) -> Grid:
+        """For telling what a sheet holds: all of it, or its first cells if it is too large to be read."""
         with _damage_reported():
             if not self._scan(name).is_too_large:
-                grid = self.grid(name)
-                return dataclasses.replace(grid, rows=grid.rows[:_HEAD_ROWS])
+                return self.grid(name)
             from openpyxl import load_workbook
 
             sheet = load_workbook(io.BytesIO(self._data), read_only=True, data_only=True)[name]

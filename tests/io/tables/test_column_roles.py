@@ -49,6 +49,7 @@ def test_roles_by_their_words(header, timed):
         ("Közép", (50, 68.5, 60.5, 50)),
         ("Engpass", (52, 71, 63, 52)),
         ("Start time", ("06:30", "07:10", "08:00", "09:45")),
+        ("Release time", ("06:30:00", "07:10:00", "08:00:00", "09:45:00")),
         ("Gate", ("06:30:00", "07:10:00", "08:00:00", "09:45:00")),
         ("Interior colour", ("tan", "grey", "tan", "tan")),
         ("Metallic paint", ("x", "", "x", "")),

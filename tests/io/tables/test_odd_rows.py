@@ -25,7 +25,7 @@ TIMES = {"Van": (52, 48), "Bus": (66, 71)}
         "Order,Model,Qty,Work times (s),\n,,,Axle,Glazing\n" + VANS + BUS,
         "Order,Vehicle,,Stations,\nNo.,Model,Qty,Axle,Glazing\n" + VANS + BUS,
         ",,,Times,\n" + HEADER + VANS + BUS,
-        HEADER + ",,,s,s\n" + VANS + BUS,
+        HEADER + ",,pcs,s,-\n" + VANS + BUS,
         HEADER + VANS.replace(",2,", ",2 pcs,").replace("52", "52 s") + BUS.replace("66", "1.1 min"),
         "List of 4.1.\n"
         + "-" * 30

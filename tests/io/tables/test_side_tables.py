@@ -79,6 +79,7 @@ def test_data_frames_are_joined():
         ("Model,Axle\nBus,66\nCab,50\nVan,\n", "times.csv: row 4, column 'Axle': the time is empty"),
         ("Station,Van,Bus\nAxle,52,66\nGlazing,48,7l\n", "times.csv: row 3, column 'Bus': the time must be a number"),
         ("Model,Station,Time\nVan,Axle,52\nVan,Axle,53\nBus,Axle,1\n", "row 3: repeats the model and station of row 2"),
+        ("Model,Station,Time\nVan.,A,5\nVan,B,4\nBus,A,6\nBus,B,7\n", "rows 2 and 3 share no station"),
         ("Model,Price\nVan,52\nBus,66\n", "times.csv: has no columns of times"),
     ],
 )
@@ -185,3 +186,15 @@ def test_a_list_of_stations_gives_their_lengths(saved):
     sheets = {"Day": ORDERS, "Data": WIDE, "Line": "Station,Length\nGlazing,80\nAxle,75"}
     line = mmsp.read(saved({name: rows(text) for name, text in sheets.items()}))
     assert line.stations == (mmsp.Station("Axle", 75), mmsp.Station("Glazing", 80))
+
+
+def test_times_on_a_sheet_that_could_be_a_plan_are_asked_about(saved):
+    path = saved({"Day": rows(ORDERS), "Mix": rows("Model,Qty,Axle,Glazing\nVan,9,52,48\nBus,9,66,71")})
+    with pytest.raises(mmsp.InputError, match="give --times Mix or --ignore Mix"):
+        mmsp.read(path, sheet="Day")
+    assert times_by_order(mmsp.read(path, times="Mix"))[1] == [66, 71]
+
+
+def test_times_are_found_far_down_a_long_sheet(saved):
+    master = [["Model", "Axle", "Glazing"], *([f"Old {number}", 50, 51] for number in range(300)), *rows(WIDE)[1:]]
+    assert times_by_order(mmsp.read(saved({"Day": rows(ORDERS), "Master": master})))[1] == [66, 71]

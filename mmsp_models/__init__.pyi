@@ -15,7 +15,10 @@ from .api.open_models import cp_sat_model as cp_sat_model
 from .api.open_models import export as export
 from .api.open_models import pulp_model as pulp_model
 from .api.open_models import pyomo_model as pyomo_model
+from .api.replanning import replan as replan
 from .api.solving import solve as solve
+from .api.what_if import WhatIf as WhatIf
+from .api.what_if import what_if as what_if
 from .core.combined import Lexicographic as Lexicographic
 from .core.combined import WeightedSum as WeightedSum
 from .core.entities import Model as Model
@@ -41,6 +44,7 @@ from .core.objectives import UsageVariation as UsageVariation
 from .core.objectives import UtilityWork as UtilityWork
 from .core.objectives import ViolatedWindows as ViolatedWindows
 from .core.objectives import WorkloadVariation as WorkloadVariation
+from .core.replanned import Replan as Replan
 from .core.result import Bound as Bound
 from .core.result import Evaluation as Evaluation
 from .core.result import Result as Result

@@ -10,6 +10,7 @@ from ..core.errors import InputError, located
 from ..core.instance import Instance
 from ..core.objectives import Objective
 from ..core.problem import Problem
+from ..core.published import entries_of, in_order
 from ..core.result import Evaluation
 from ..core.sequences import check_demand, encode, in_batches, names_of
 from ..core.ticks import plain_number
@@ -33,13 +34,21 @@ def evaluate(
         Whether to record what happens to each unit. With several objectives, the trace is that of the first.
     """
     scorer = Scorer(Problem.of(instance, objective))
-    encoded = encode(scorer.problem.instance, sequence)
+    instance, listed = scorer.problem.instance, checks.items(sequence, "the sequence")
+    encoded = encode(instance, listed)
+    names = list(names_of(instance, encoded))
+    if instance.orders and list(listed) != names:  # identical orders keep the places that they were given
+        orders = entries_of(instance, listed)
+        if [getattr(order, "model", None) for order in orders] == names:
+            instance = in_order(instance, orders)
     return Evaluation(
         objective=str(scorer.problem.objective),
         value=plain_number(scorer.score(encoded).levels[0]),
         values=scorer.values(encoded),
         broken_rules=scorer.broken_rules(encoded),
         trace=scorer.first_term.simulator.trace(encoded) if trace else None,
+        sequence=names,
+        instance=instance,
     )
 
 

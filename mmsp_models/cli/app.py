@@ -12,6 +12,7 @@ from .inspecting import inspect
 from .methods import methods
 from .printing import say
 from .reading import with_reading_options
+from .replanning import replan, what_if
 from .research import bench, verify
 from .solving import bound, solve
 from .trade_offs import compare_policies, frontier
@@ -19,6 +20,8 @@ from .trade_offs import compare_policies, frontier
 # In the order of --help.
 _COMMANDS = (
     solve,
+    replan,
+    what_if,
     evaluate,
     bound,
     check,

@@ -1,6 +1,7 @@
 """Arguments that name sequences, functions and output files."""
 
 import importlib
+import os.path
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -11,25 +12,39 @@ from .printing import tell
 
 if TYPE_CHECKING:
     from ..core.instance import Instance
+    from ..core.published import Entry
 
 
 def sequence_from(text: str, instance: "Instance", encoding: str | None) -> list[str]:
     """Names with commas between them, or a file."""
-    import csv
-
-    from ..io.sequence_reading import read_sequence, split_names
+    from ..io.sequence_reading import read_sequence
 
     if _names_a_file(text, instance):
         return read_sequence(text, instance, encoding=encoding, on_note=tell)
+    return _typed_names(text, instance)
+
+
+def published_from(text: str, instance: "Instance", encoding: str | None) -> "list[Entry]":
+    """The same, for a plan that need not meet today's demand."""
+    from ..core.published import entries_of
+    from ..io.sequence_reading import read_entries
+
+    if _names_a_file(text, instance):
+        return read_entries(text, instance, encoding)
+    return entries_of(instance, _typed_names(text, instance))
+
+
+def _typed_names(text: str, instance: "Instance") -> list[str]:
+    import csv
+
+    from ..io.sequence_reading import split_names
+
     one_line = " ".join(text.splitlines())
-    cells = next(csv.reader([one_line], skipinitialspace=True), [])
-    return split_names(cells, instance)
+    return split_names(next(csv.reader([one_line], skipinitialspace=True), []), instance)
 
 
 def _names_a_file(text: str, instance: "Instance") -> bool:
     """A file that is missing counts too if it looks like one, so that the error says so."""
-    import os.path
-
     from ..io.writing import RESULT_SUFFIXES
 
     if text in instance.model_names:
@@ -67,5 +82,5 @@ def check_output(path: Path | None, suffixes: Sequence[str] = (), inputs: Sequen
     if not target.exists():
         return
     for source in inputs:
-        if source and Path(source).exists() and target.samefile(source):
+        if source and os.path.exists(source) and target.samefile(source):
             raise InputError(f"{path}: is an input, and would be overwritten")

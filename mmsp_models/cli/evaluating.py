@@ -1,12 +1,14 @@
 """The command that scores a given sequence."""
 
+import contextlib
 from dataclasses import asdict
 from typing import Annotated, Any
 
 import mmsp_models as mmsp
 
-from .arguments import sequence_from
+from .arguments import published_from, sequence_from
 from .options import AsJson, File, option
+from .outputs import Output, Outputs, Plots, Report, ShiftStart
 from .printing import say, say_json, say_table, working
 from .reading import Reading
 
@@ -16,11 +18,20 @@ def evaluate(
     file: File,
     sequence: Annotated[str, option("Names with commas between them, or a file.")],
     objective: Annotated[str | None, option("Default: the natural one, and all that the data allows.")] = None,
+    output: Output = None,
+    report: Report = None,
+    plots: Plots = None,
+    shift_start: ShiftStart = None,
     as_json: AsJson = False,
 ) -> None:
     """Score a sequence, and list the rules that it breaks."""
+    outputs = Outputs(output, report, plots, shift_start)
+    outputs.check([*reading.inputs(file), sequence])
     instance = reading.read_for(file, [objective], quiet=as_json)
     names = sequence_from(sequence, instance, reading.encoding)
+    if output or report or plots:
+        outputs.prepare_folder()
+        instance = _with_orders_as_given(instance, sequence, reading.encoding)
     with working():
         found = mmsp.evaluate(instance, names, objective)
         measures = {} if objective else mmsp.measures(instance, names)
@@ -37,6 +48,16 @@ def evaluate(
         )
     else:
         _say_evaluation(found, measures)
+    outputs.write(found, quiet=as_json)
+
+
+def _with_orders_as_given(instance: "mmsp.Instance", text: str, encoding: str | None) -> "mmsp.Instance":
+    """The models do not say where identical orders stand, and the files that are written must."""
+    from ..core.published import in_order
+
+    with contextlib.suppress(mmsp.InputError):  # it was read by its models alone
+        return in_order(instance, published_from(text, instance, encoding))
+    return instance
 
 
 def _say_evaluation(found: "mmsp.Evaluation", measures: dict[str, Any]) -> None:

@@ -31,6 +31,7 @@ class Reading:
     rules: Annotated[Path | None, option("A table of plant rules.")] = None
     times: Annotated[str | None, option("A table of times by model: a file, or a sheet of the workbook.")] = None
     setup_costs: Annotated[str | None, option("A from-to table: a file, or a sheet of the workbook.")] = None
+    previous: Annotated[Path | None, option("Yesterday's output, whose last units are on the line.")] = None
     sheet: Annotated[str | None, option("A workbook's sheet, by name or number.")] = None
     instance: Annotated[str | None, option("One of a file's several instances, by name or number.")] = None
     column: Annotated[list[str] | None, option("ROLE=HEADER, such as demand=Mon; may be repeated.")] = None
@@ -86,7 +87,7 @@ class Reading:
 
     def inputs(self, file: str) -> list[str | Path | None]:
         """The files that no output may replace."""
-        return [file, self.rules, self.times, self.setup_costs]
+        return [file, self.rules, self.times, self.setup_costs, self.previous]
 
     def _load(self, file: str, attributes: list[str], on_note: Callable[[str], None]) -> "Instance":
         from ..io.examples import example
@@ -96,7 +97,8 @@ class Reading:
         arguments = self._arguments()
         if not _is_example(file):
             return read(file, **arguments, attributes=attributes, on_note=on_note)
-        for flag, table in {"--rules": self.rules, "--times": self.times, "--setup-costs": self.setup_costs}.items():
+        tables = {"--rules": self.rules, "--times": self.times, "--setup-costs": self.setup_costs}
+        for flag, table in {**tables, "--previous": self.previous}.items():
             if table:
                 raise InputError(f"{flag} needs a file; write the example to one with `mmsp convert`")
         return Request(**arguments).with_line(example(file.removeprefix(_EXAMPLE)))
@@ -116,6 +118,7 @@ class Reading:
             "rules": self.rules,
             "times": self.times,
             "setup_costs": self.setup_costs,
+            "previous": self.previous,
             "sheet": self.sheet,
             "instance": self.instance,
             "columns": columns,

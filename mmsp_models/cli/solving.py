@@ -9,6 +9,7 @@ import mmsp_models as mmsp
 
 from .arguments import check_output, sequence_from
 from .options import AsJson, File, Memory, ObjectiveText, Seed, SequenceText, Threads, TimeLimit, option
+from .outputs import Output, Outputs, Plots, Report, ShiftStart
 from .printing import abridged, say, say_json, say_table, tell, working
 from .reading import Reading
 
@@ -27,9 +28,10 @@ def solve(
     start: SequenceText = None,
     parameter: Annotated[list[str] | None, option("A method's parameter, as name=value; may be repeated.")] = None,
     memory_limit: Memory = 2,
-    output: Annotated[Path | None, option("Write the sequence as .csv, .tsv, .xlsx or .json.")] = None,
-    report: Annotated[Path | None, option("Write an HTML page.")] = None,
-    plots: Annotated[Path | None, option("Write the figures into this folder, as PNG.")] = None,
+    output: Output = None,
+    report: Report = None,
+    plots: Plots = None,
+    shift_start: ShiftStart = None,
     certificate: Annotated[
         Path | None, option("Write a .json proof of the value and a bound, for `mmsp check`.")
     ] = None,
@@ -37,17 +39,14 @@ def solve(
 ) -> None:
     """Find the best sequence."""
     from ..experiments.settings import parse_settings
-    from ..io.writing import RESULT_SUFFIXES
-    from ..reports.page import REPORT_SUFFIXES
 
-    check_output(output, RESULT_SUFFIXES, inputs=reading.inputs(file))
-    check_output(report, REPORT_SUFFIXES, inputs=reading.inputs(file))
+    outputs = Outputs(output, report, plots, shift_start)
+    outputs.check(reading.inputs(file))
     check_output(certificate, [".json"], inputs=reading.inputs(file))
     if certificate and output and certificate.resolve() == output.resolve():
         raise mmsp.InputError(f"{certificate}: --certificate and --output name the same file")
     instance = reading.read_for(file, [objective], quiet=as_json)
-    if plots:
-        _prepare_folder(plots)
+    outputs.prepare_folder()
     with working() as progress:
         result = mmsp.solve(
             instance,
@@ -57,38 +56,39 @@ def solve(
             seed=seed,
             threads=threads,
             iterations=iterations,
-            start=None if start is None else sequence_from(start, instance, reading.encoding),
+            start=None if start is None else _start_from(start, instance, reading.encoding),
             memory_limit=memory_limit,
             parameters=parse_settings(parameter or []),
             progress=progress,
             certificate=certificate,
         )
+    finish(result, outputs, as_json)
+    if certificate and not as_json:
+        say(f"Wrote {certificate}")
 
+
+def finish(result: "mmsp.Result", outputs: Outputs, as_json: bool) -> None:
+    """Print a result, write its files, and exit with 1 if it has no sequence."""
     # Printed first, so that a file that cannot be written does not lose the answer.
     if as_json:
         say_json(result.to_dict())
     else:
-        _say_result(result, most_units=_MOST_UNITS_SHOWN if output else instance.n_units)
-    if output and result.sequence:
-        mmsp.write(result, output)
-    if report or plots:
-        _write_figures(result, report, plots)
-
+        _say_result(result, most_units=_MOST_UNITS_SHOWN if outputs.output else result.instance.n_units)
+    outputs.write(result, quiet=as_json)
     if not result.sequence:
         if as_json:
             tell(result.message)
         raise typer.Exit(1)
-    for path in (output, report, plots, certificate):
-        if path and not as_json:
-            say(f"Wrote {path}")
 
 
-def _prepare_folder(folder: Path) -> None:
-    from ..io.files import handling
-
-    with handling(folder):
-        folder.mkdir(exist_ok=True)
-    check_output(folder / "progress.png")  # the one figure that every sequence has
+def _start_from(text: str, instance: "mmsp.Instance", encoding: str | None) -> list[str]:
+    try:
+        return sequence_from(text, instance, encoding)
+    except mmsp.InputError as error:
+        has_changed = "misses the demand" in str(error) or "unknown order" in str(error)
+        raise mmsp.InputError(
+            f"{error}; if the orders have changed, use `mmsp replan`" if has_changed else error
+        ) from None
 
 
 def _say_result(result: "mmsp.Result", most_units: int) -> None:
@@ -99,19 +99,9 @@ def _say_result(result: "mmsp.Result", most_units: int) -> None:
         rows.append(("Sequence", abridged(result.orders or result.sequence, most_units)))
     say("")
     say_table(rows)
-
-
-def _write_figures(result: "mmsp.Result", report: Path | None, folder: Path | None) -> None:
-    """The page and the folder get the same images, as drawing them is slow."""
-    from ..io.files import write_bytes
-    from ..reports.page import images_of, write_page
-
-    images = images_of(result)
-    if report:
-        write_page(result, images, report)
-    if folder:
-        for name, image in images.items():
-            write_bytes(folder / f"{name}.png", image)
+    if isinstance(result, mmsp.Replan) and result.changes:
+        say("")
+        say_table([("order", "change", "from", "to"), *([cell or "-" for cell in each] for each in result.changes)])
 
 
 def bound(

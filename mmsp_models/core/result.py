@@ -147,6 +147,8 @@ class Evaluation:
     values: Mapping[str, float]
     broken_rules: tuple[BrokenRule, ...] = ()
     trace: Trace | None = field(default=None, repr=False)
+    sequence: list[str] = field(default_factory=list, repr=False, compare=False)
+    instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property
     def feasible(self) -> bool:

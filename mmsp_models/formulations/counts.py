@@ -32,6 +32,7 @@ class Count(NamedTuple):
     high: int
     weight: Fraction | None = None
     also: tuple[Cell, ...] = ()
+    needs_all_units: bool = False  # it holds only because every unit that is ordered gets a position
 
     @property
     def most_missed(self) -> int:

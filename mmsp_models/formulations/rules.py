@@ -23,7 +23,17 @@ _TERMS_A_CLASH = 4
 
 def rule_counts(instance: Instance, which: BrokenRules) -> Iterator[Count]:
     for rule in plant_rules(instance, hard=which.hard, cyclic=which.cyclic):
-        yield from counts_of(rule, instance)
+        yield from valid_counts(rule, instance)
+
+
+def leaves_units_out(instance: Instance) -> bool:
+    """A day may have fewer positions than units, for finding those to defer. Demands are then upper limits."""
+    return instance.n_units < sum(instance.demands)
+
+
+def valid_counts(rule: PlantRule, instance: Instance) -> Iterator[Count]:
+    is_choice = leaves_units_out(instance)
+    return (count for count in counts_of(rule, instance) if not (is_choice and count.needs_all_units))
 
 
 @singledispatch

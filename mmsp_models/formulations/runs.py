@@ -58,7 +58,7 @@ def _too_short(rule: RunRule, instance: Instance, models: tuple[int, ...], carri
             yield clash(rule, *inside, *before, *after, times=needed - length)
     if rule.hard and rule.low > carried:
         # This follows from the rest, and lets counting see an order too small for one run.
-        yield Count(rule.label, models, range(units), rule.low - carried, units)
+        yield Count(rule.label, models, range(units), rule.low - carried, units, needs_all_units=True)
 
 
 def _models_by_value(values: Sequence[str | None], instance: Instance) -> list[tuple[int, ...]]:

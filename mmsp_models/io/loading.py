@@ -1,5 +1,6 @@
 """Tell the formats apart, and apply what the caller adds to the file."""
 
+import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from .json_format import instance_from, is_json, parse_json
 from .mix import parse_mix
 from .modelling_json import library_of, parse_modelling_json
 from .number_lines import opening_numbers
+from .previous import read_earlier, tail_needed, with_previous
 from .request import Request
 from .roadef import read_roadef
 from .side_tables import (
@@ -30,6 +32,7 @@ from .side_tables import (
     with_times,
 )
 from .table_plan import TablePlan
+from .tables.choices import Earlier
 from .tables.grids import Grid, csv_grid, frame_grid, is_frame
 from .tables.plan_header import NO_HEADER, best_header
 from .tables.plan_table import NoPlanError
@@ -46,7 +49,24 @@ _OWN_JSON_KEYS = {"models", "format_version", "stations", "cycle_time"}
 
 
 def load(source: Any, request: Request, log: Log) -> Instance:
-    loader = _Loader(request, log)
+    if request.previous is None:
+        return _load(source, _Loader(request, log))
+    # The day by itself says how far back its rules can see. It is then read again, together with those units.
+    alone = _load(source, _Loader(request, log))
+    if alone.previous:
+        raise InputError(f"{request.previous}: cannot be on the line, as the day lists previous units of its own")
+    earlier = read_earlier(request.previous, request.encoding, tail_needed(alone))
+    notes: list[str] = []
+    instance = _load(source, _Loader(request, Log(notes.append), earlier)) if alone.orders else alone
+    for note in notes:
+        if note.startswith(earlier.place):  # the others have been made already
+            log.note(note)
+    log.add("file", earlier.place, "previous units", "it was named")
+    log.note(f"The last {len(earlier.units):,} units of {earlier.place} are on the line.")
+    return instance if instance.previous else with_previous(instance, earlier)
+
+
+def _load(source: Any, loader: "_Loader") -> Instance:
     if is_frame(source):
         with located("DataFrame"):
             return loader.completed(loader.from_grid(frame_grid(source)))
@@ -65,11 +85,11 @@ def _name_of(path: Path) -> str:
 
 
 class _Loader:
-    def __init__(self, request: Request, log: Log) -> None:
+    def __init__(self, request: Request, log: Log, earlier: Earlier | None = None) -> None:
         self._request, self._log, self._rules = request, log, RuleTable()
         if request.rules is not None:
             self._rules.read(*rules_source(request.rules, request.encoding, log), request.decimal)
-        self._choices = request.choices()
+        self._choices = dataclasses.replace(request.choices(), earlier=earlier)
         self._wanted = None if request.instance is None else checks.text(request.instance, "instance")
         self._setup_costs = request.setup_costs  # until a workbook turns out to hold them
 

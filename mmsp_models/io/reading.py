@@ -24,6 +24,7 @@ def read(
     rules: "PathLike | DataFrame | None" = None,
     times: "PathLike | DataFrame | None" = None,
     setup_costs: "PathLike | DataFrame | None" = None,
+    previous: PathLike | None = None,
     sheet: str | int | None = None,
     instance: str | int | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
@@ -48,6 +49,8 @@ def read(
     times, setup_costs
         A table of times by model, and a from-to table: each a file, a DataFrame or a sheet's name. A workbook's
         sheets of these kinds are found without it.
+    previous
+        An earlier day's sequence. Its last 100 units, or as many as a rule can see, are on the line.
     sheet
         The plan's sheet, by its name or its number from 1.
     instance
@@ -78,6 +81,7 @@ def read(
         rules=rules,
         times=times,
         setup_costs=setup_costs,
+        previous=previous,
         sheet=sheet,
         instance=instance,
         columns=columns,

@@ -24,6 +24,7 @@ class Request:
     rules: Any = None
     times: Any = None
     setup_costs: Any = None
+    previous: Any = None
     sheet: str | int | None = None
     instance: str | int | None = None
     columns: Mapping[str, str | Sequence[str]] | None = None

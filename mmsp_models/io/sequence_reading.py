@@ -1,15 +1,19 @@
 """read_sequence(): a sequence from one of our files, from a planner's table, or from a list of names."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
+from ..core import checks
 from ..core.errors import InputError
 from ..core.instance import Instance, model_indices
+from ..core.published import Entry, entries_of, require_overlap
 from ..core.sequences import encode, names_of
 from .encodings import decode
 from .files import Note, PathLike, as_path, handling, read_bytes
 from .json_format import check_version, is_json, parse_json
 from .tables.grids import Grid, csv_grid, key_of
-from .tables.sequence_table import is_sequence_header, name_in, sequence_in, spellings_of
+from .tables.sequence_table import entries_in, is_sequence_header, name_in, sequence_in, spellings_of
 from .tables.table import Table
 from .workbooks.reading import Workbook, is_workbook
 
@@ -33,17 +37,56 @@ def read_sequence(
     note: Note = on_note or (lambda _: None)
     source = as_path(path)
     with handling(source):
-        data = read_bytes(source)
-        if is_workbook(data):
-            entries: object = _from_grid(_sequence_sheet(Workbook(data)), instance, note)
+        stored = stored_sequence(source, encoding, spellings_of(instance))
+        if isinstance(stored, Table):
+            entries: object = sequence_in(stored, instance, note)
         else:
-            text = decode(data, encoding, note=lambda _: None)
-            entries = (
-                _from_json(text)
-                if is_json(text, source)
-                else _from_grid(csv_grid(text, is_sequence_header), instance, note)
-            )
+            entries = _names_in(stored, instance) if isinstance(stored, Grid) else stored.sequence
         return list(names_of(instance, encode(instance, entries)))
+
+
+def read_entries(path: PathLike, instance: Instance, encoding: str | None = None) -> list[Entry]:
+    """The units of an earlier plan, which need not meet today's demand."""
+    source = as_path(path)
+    with handling(source):
+        stored = stored_sequence(source, encoding, spellings_of(instance))
+        if isinstance(stored, Table):
+            entries = entries_in(stored, instance)
+        elif isinstance(stored, Grid):
+            entries = entries_of(instance, _names_in(stored, instance))
+        elif stored.orders and instance.orders:
+            entries = entries_of(instance, stored.orders, list(map(str, checks.items(stored.sequence, "sequence"))))
+        else:
+            entries = entries_of(instance, stored.sequence)
+        require_overlap(instance, entries)
+        return entries
+
+
+class Listed(NamedTuple):
+    """What a JSON file holds, unchecked."""
+
+    sequence: object
+    orders: object = None
+
+
+def stored_sequence(source: Path, encoding: str | None, spellings: Collection[str] = ()) -> Table | Grid | Listed:
+    """A grid is a plain list of names. What looks like a header is none if it has only these `spellings` of names."""
+    data = read_bytes(source)
+    if is_workbook(data):
+        grid = _sequence_sheet(Workbook(data))
+    else:
+        text = decode(data, encoding, note=lambda _: None)
+        if is_json(text, source):
+            return _from_json(text)
+        grid = csv_grid(text, is_sequence_header)
+    index = grid.header_index(is_sequence_header)
+    if index is None or all(name_in(cell, grid.delimiter) in spellings for cell in grid.rows[index].filled.values()):
+        return grid
+    return Table.at(grid, index)
+
+
+def names_in_cells(grid: Grid) -> list[str]:
+    return [name_in(cell, grid.delimiter) for row in grid.rows for cell in row.cells if cell != ""]
 
 
 def split_names(cells: Sequence[str], instance: Instance) -> list[str]:
@@ -55,26 +98,20 @@ def split_names(cells: Sequence[str], instance: Instance) -> list[str]:
     return [word if word in model_indices(instance) else spellings.get(word.strip(), word) for word in words]
 
 
-def _from_json(text: str) -> object:
+def _from_json(text: str) -> Listed:
     """A list, or a result that holds one."""
     data = parse_json(text)
     if not isinstance(data, dict):
-        return data
+        return Listed(data)
     check_version(data)
     if "sequence" not in data:
         raise InputError("'sequence' is missing")
-    return data["sequence"]
+    return Listed(data["sequence"], data.get("orders"))
 
 
 def _sequence_sheet(book: Workbook) -> Grid:
     return book.first_grid([name for name in book.names if key_of(name) == "sequence"] or book.visible)
 
 
-def _from_grid(grid: Grid, instance: Instance, note: Note) -> list[str]:
-    spellings = spellings_of(instance)
-    index = grid.header_index(is_sequence_header)
-    # What looks like a header may be a model called "model".
-    if index is None or all(name_in(cell, grid.delimiter) in spellings for cell in grid.rows[index].filled.values()):
-        names = [name_in(cell, grid.delimiter) for row in grid.rows for cell in row.cells if cell != ""]
-        return split_names(names, instance)
-    return sequence_in(Table.at(grid, index), instance, note)
+def _names_in(grid: Grid, instance: Instance) -> list[str]:
+    return split_names(names_in_cells(grid), instance)

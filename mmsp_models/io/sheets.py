@@ -14,6 +14,7 @@ from .tables.columns import Columns, classify
 from .tables.grids import Grid, key_of, text_of
 from .tables.headers import names_work, words_of
 from .tables.layouts import lay_out
+from .tables.own_output import REMARK_SHEETS
 from .tables.plan_header import PLAN, best_header
 from .tables.roles import pick_roles
 from .tables.row_kinds import Layout
@@ -51,6 +52,8 @@ def sort_sheets(book: Workbook, plan: str | None, taken: Collection[str], choice
     for name in free:
         if choices.ignores(name) and book.visible != [name]:  # else a column of that name is meant
             log.add("sheet", name, ASIDE, "it was named")
+        elif name in REMARK_SHEETS and [row.cells for row in book.preview(name).rows[:1]] == [REMARK_SHEETS[name]]:
+            log.add("sheet", name, ASIDE, "it has our remarks on a sequence")
         elif key_of(name) in RULE_SHEETS or (len(book.names) > 1 and holds_rules(book.preview(name))):
             log.add("sheet", name, "rules", "its name" if key_of(name) in RULE_SHEETS else "its header and its rows")
             sheets.rules.append(name)

@@ -86,7 +86,9 @@ def with_times(instance: Instance, source: Source, names: Collection[str], choic
         roles = pick_roles(layout.table, layout.rows.data, choices)
         if "model" not in roles.columns and (column := key_column(layout, names)) is not None:
             layout.table.headers[column] = "model"
-        for_line = dataclasses.replace(choices, attributes=(), cycle_time=choices.cycle_time or instance.cycle_time)
+        for_line = dataclasses.replace(
+            choices, attributes=(), earlier=None, cycle_time=choices.cycle_time or instance.cycle_time
+        )
         line = table_instance(layout, RuleTable(), for_line, log.within(source.place), needs_demand=False)
         if not line.stations:
             raise InputError("has no columns of times")

@@ -1,13 +1,18 @@
 """What the figures share. They never touch pyplot, so they need no screen and leave no global state."""
 
+import functools
 import io
 import math
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from ..io.files import FIGURE_SUFFIXES, PathLike, check_writable, replacing
@@ -17,6 +22,7 @@ MOST_NAMED_ROWS = 40
 _MOST_NAMED_POSITIONS = 30
 _LONGEST_MODEL_NAME = 12
 _LETTERS_ACROSS = 100  # that fit under a figure side by side
+_EASTERN = re.compile("Sans CJK|Han Sans|WenQuanYi|YaHei|SimHei|PingFang|Hiragino Sans|Yu Gothic|Malgun|Arial Unicode")
 
 
 class Picture(Figure):
@@ -48,6 +54,18 @@ def png_of(figure: Figure) -> bytes:
     return image.getvalue()
 
 
+def svg_of(figure: Figure, name: str) -> str:
+    """An element for a page. Its text stays text, so the browser's fonts serve for every script."""
+    image = io.BytesIO()
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
+        _render(figure, image, "svg")
+    text = image.getvalue().decode()
+    opening, _, body = text[text.index("<svg") :].partition(">")
+    # A page needs no name spaces, and a style sheet in the figure would hold for all of the page.
+    body = re.sub(r"<metadata>.*?</metadata>|<style.*?</style>", "", body, flags=re.DOTALL)
+    return re.sub(r' xmlns\S*="[^"]*"', "", opening) + ' stroke-linejoin="round">' + body
+
+
 def label(text: object, longest: int = 24) -> str:
     """Users' text, short, and never read as mathematics or hidden from a legend."""
     shown = "".join(letter if letter.isprintable() else " " for letter in str(text))
@@ -59,7 +77,7 @@ def label(text: object, longest: int = 24) -> str:
 
 
 def mark_positions(axes: Axes, names: Sequence[str], first: int = 1) -> None:
-    """A short sequence gets its models' names under the positions."""
+    """A short sequence gets its units' names under the positions."""
     axes.set_xlabel("position")
     if len(names) > _MOST_NAMED_POSITIONS:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -76,6 +94,15 @@ def mark_rows(axes: Axes, names: Sequence[str]) -> None:
 
 
 def _render(figure: Figure, target: Path | io.BytesIO, kind: str) -> None:
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii() and text.get_fontfamily() == ["sans-serif"]:
+            text.set_fontfamily(["sans-serif", *_eastern_fonts()])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(target, format=kind)
+
+
+@functools.cache
+def _eastern_fonts() -> list[str]:
+    """Those of this machine. Matplotlib's own font has no Chinese, Japanese or Korean."""
+    return sorted({font.name for font in fontManager.ttflist if _EASTERN.search(font.name) and font.weight == 400})[:4]

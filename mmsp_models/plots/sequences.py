@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from ..core.arrays import IntArray, SequenceArray
 from ..core.errors import narrowed
 from ..core.instance import Instance
+from ..core.labels import model_labels, unit_labels
 from ..core.objective_data import ratios_of
 from ..core.objectives import Objective, Spacing, UnitViolations
 from ..core.sequences import encode, names_of
@@ -53,7 +54,7 @@ def options(instance: Instance, sequence: Iterable[str | int], objective: Object
     for axes, first in zip(panels, range(0, len(encoded), width)):
         _draw_strip(axes, cells, first, width)
         mark_rows(axes, names)
-    mark_positions(panels[-1], names_of(instance, encoded))
+    mark_positions(panels[-1], unit_labels(instance, names_of(instance, encoded)))
     keys = [Patch(color=WORK, label="has the option"), Patch(color=ALARM, label="has it, in an overfull window")]
     figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
     figure.suptitle("Options along the sequence")
@@ -71,15 +72,18 @@ def production(instance: Instance, sequence: Iterable[str | int]) -> Figure:
         Model names or order identifiers, one for each unit.
     """
     encoded = encode(instance, sequence)
-    demands = np.array(instance.demands)
+    labels = model_labels(instance)
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(labels))}
+    listed = np.array([numbers[name] for name in labels])[encoded]  # variants of one model count together
+    demands = np.bincount(listed)
     wanted = int(np.count_nonzero(demands))
     models = np.argsort(-demands, kind="stable")[: min(_MOST_MODELS, wanted)]
     figure, (made_axes, ahead_axes) = new_figure(5.6, rows=2, shared=True, heights=[3, 2])
     t = np.arange(len(encoded) + 1)
     for model in models:
-        made = np.append(0, np.cumsum(encoded == model))
+        made = np.append(0, np.cumsum(listed == model))
         ideal = t * demands[model] / len(encoded)
-        (line,) = made_axes.step(t, made, where="post", label=label(instance.model_names[model]), lw=1.4)
+        (line,) = made_axes.step(t, made, where="post", label=label(list(numbers)[model]), lw=1.4)
         made_axes.plot(t, ideal, ":", color=line.get_color(), lw=1)
         ahead_axes.plot(t, made - ideal, color=line.get_color(), lw=1)
 
@@ -90,7 +94,7 @@ def production(instance: Instance, sequence: Iterable[str | int]) -> Figure:
     made_axes.locator_params(axis="y", integer=True)
     ahead_axes.axhline(0, color=QUIET, lw=0.8)
     ahead_axes.set_ylabel("ahead of the ideal")
-    mark_positions(ahead_axes, names_of(instance, encoded))
+    mark_positions(ahead_axes, unit_labels(instance, names_of(instance, encoded)))
     figure.legend(loc="outside right center", frameon=False)
     return figure
 

@@ -15,6 +15,7 @@ from ..api.measuring import Timings
 from ..core import checks
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.instance import Instance
+from ..core.labels import unit_labels
 from ..core.objectives import LineStoppage, Objective, OverloadSituations, UtilityWork, WorkerPolicy
 from ..core.sequences import encode, names_of
 from ..simulators import simulator_for
@@ -62,7 +63,8 @@ def movement(
         axes.axhspan(0, instance.stations[k].length, color=PALE, zorder=0)
         axes.set_ylabel(label(instance.stations[k].name, 14))
         axes.autoscale_view()
-    mark_positions(panels[-1], names_of(instance, encoded[t]), first=int(t[0]) + 1)
+    names = unit_labels(instance, names_of(instance, encoded))
+    mark_positions(panels[-1], names[t[0] : t[-1] + 1], first=int(t[0]) + 1)
 
     colors = {"working": WORK, "walking back": QUIET, _remedy(policy): ALARM, "idle (drawn below 0)": IDLE}
     handles = [Line2D([], [], color=color, lw=3, label=name) for name, color in colors.items()]
@@ -104,7 +106,7 @@ def heat_map(instance: Instance, sequence: Iterable[str | int], objective: Objec
     what = "stoppage" if isinstance(policy, LineStoppage) else "overload"
     figure.colorbar(image, label=f"{what} in {width} positions" if width > 1 else what)
     mark_rows(axes, trace.columns)
-    mark_positions(axes, names_of(instance, encoded))
+    mark_positions(axes, unit_labels(instance, names_of(instance, encoded)))
     axes.set_title(f"{what.capitalize()} by station and position")
     return figure
 

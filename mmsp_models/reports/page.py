@@ -1,65 +1,75 @@
-"""One self-contained HTML page for a result."""
+"""One self-contained HTML page for a result or an evaluation."""
 
 import base64
-import contextlib
-from collections.abc import Mapping
+import hashlib
 from importlib import resources
+from pathlib import Path
 
-from ..core.errors import InputError
-from ..core.instance import size_text
-from ..core.result import Result
-from ..io.files import PathLike, check_writable, write_text
-from ..io.writing import sequence_rows
-from .summary import summary_lines
+from ..core import checks
+from ..core.errors import InputError, narrowed
+from ..core.instance import Instance
+from ..core.result import Evaluation, Result
+from ..io.files import PathLike, check_writable, write_bytes, write_text
+from ..io.shop_floor import ShopFloor, shift_seconds
+from .figures import Figures
+from .strip import strip_of
+from .summary import evaluation_lines, planners_size, summary_lines
+from .unit_table import unit_table
 
 REPORT_SUFFIXES = (".html", ".htm")
 
 
-def write_report(result: Result, path: PathLike) -> None:
-    """Write the summary, the figures and the sequence as one page that needs no other file.
+def write_report(result: Result | Evaluation, path: PathLike, *, shift_start: str | None = None) -> None:
+    """Write a checklist of the rules, the summary, the figures and the sequence as one page that needs no other file.
 
     Parameters
     ----------
     result
-        What solve() returned. Without a sequence, the page has only the summary.
+        What solve(), replan() or evaluate() returned. Without a sequence, the page has only the summary.
     path
         An .html or .htm file.
+    shift_start
+        The time of day of the first launch, such as "06:00". The line's times are then taken to be in seconds.
     """
+    if not isinstance(result, Result | Evaluation) or result.instance is None:
+        raise InputError(f"expected what solve(), replan() or evaluate() returned, not {checks.shown(result)}")
     check_writable(path, REPORT_SUFFIXES)
-    write_page(result, images_of(result), path)
+    write_page_and_figures(result, path, None, shift_start)
 
 
-def images_of(result: Result) -> dict[str, bytes]:
-    """Every figure that the data allows, as PNG, by name."""
-    if not result.sequence:
-        return {}
-    from .. import plots
-    from ..plots.canvas import png_of
-
-    instance, sequence, objective = result.instance, result.sequence, result.objective
-    drawings = {
-        "movement": lambda: plots.movement(instance, sequence, objective),
-        "heat-map": lambda: plots.heat_map(instance, sequence, objective),
-        "options": lambda: plots.options(instance, sequence, objective),
-        "production": lambda: plots.production(instance, sequence),
-        "progress": lambda: plots.progress(result),
-    }
-    images = {}
-    for name, draw in drawings.items():
-        with contextlib.suppress(InputError):  # the instance lacks this figure's data
-            images[name] = png_of(draw())
-    return images
+def write_page_and_figures(
+    outcome: Result | Evaluation, page: PathLike | None, folder: Path | None, shift_start: str | None
+) -> None:
+    """The page and the folder share their figures, as drawing them is slow."""
+    shift_seconds(shift_start)
+    parts: dict[str, object] = {}
+    if outcome.sequence:
+        floor = ShopFloor(outcome, shift_start)
+        figures = Figures(outcome, floor)
+        if folder:
+            for name, image in figures.as_png().items():
+                write_bytes(folder / f"{name}.png", image)
+        if page:
+            parts = {"floor": floor, "strip": strip_of(floor), "table": unit_table(floor), "figures": figures.as_svg()}
+    if page:
+        write_text(page, _rendered(outcome, parts))
 
 
-def write_page(result: Result, images: Mapping[str, bytes], path: PathLike) -> None:
+def _rendered(outcome: Result | Evaluation, parts: dict[str, object]) -> str:
     import jinja2
 
-    source = resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8")
-    page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
-        title=result.instance.name or "Sequence",
-        size=size_text(result.instance),
-        summary=summary_lines(result),
-        images={name: base64.b64encode(image).decode() for name, image in images.items()},
-        rows=sequence_rows(result.instance, result.sequence),
+    source, style, script = (
+        resources.files(__package__).joinpath(f"report.{suffix}").read_text(encoding="utf-8")
+        for suffix in ("html", "css", "js")
     )
-    write_text(path, page)
+    instance = narrowed(outcome.instance, Instance)
+    return jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
+        title=instance.name or "Sequence",
+        size=planners_size(instance),
+        summary=summary_lines(outcome) if isinstance(outcome, Result) else evaluation_lines(outcome),
+        style=style,
+        script=script,
+        # The page's policy lets this one script run, and no other.
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        **parts,
+    )

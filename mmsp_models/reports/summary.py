@@ -1,13 +1,18 @@
 """A result in a planner's terms, for the terminal and the report."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..core.arrays import SequenceArray
-from ..core.objectives import BrokenRules, Variation
+from ..core.errors import narrowed
+from ..core.instance import Instance
+from ..core.labels import has_model_names, model_labels
+from ..core.objectives import BrokenRules, LineStoppage, Variation, WorkerPolicy
 from ..core.problem import Problem
-from ..core.result import LevelResult, Result, number_text
+from ..core.replanned import Replan
+from ..core.result import Evaluation, LevelResult, Result, number_text
 from ..core.sequences import as_listed, indices_of
 from ..core.ticks import plain_number
 from ..simulators import Scorer
@@ -25,7 +30,10 @@ _MOST_TRACE_CELLS = 50_000_000
 
 def summary_lines(result: Result) -> list[tuple[str, str]]:
     """Each line is a heading and its text."""
-    lines = [("Objective", result.objective), ("Status", _VERDICTS[result.status])]
+    verdict = _replan_verdict(result) if isinstance(result, Replan) else _VERDICTS[result.status]
+    lines = [("Objective", result.objective), ("Status", verdict)]
+    if isinstance(result, Replan) and result.moved is not None:
+        lines.append(("Changes", _changes_text(result, result.moved)))
     if result.value is not None:
         lines += _value_lines(result, result.value)
     if result.message:
@@ -34,23 +42,75 @@ def summary_lines(result: Result) -> list[tuple[str, str]]:
     return lines
 
 
+def evaluation_lines(evaluation: Evaluation) -> list[tuple[str, str]]:
+    instance = narrowed(evaluation.instance, Instance)
+    scorer, sequence = Scorer(Problem.of(instance, evaluation.objective)), indices_of(instance, evaluation.sequence)
+    verdict = "a given sequence, which " + ("breaks no hard rule" if evaluation.feasible else "breaks hard rules")
+    lines = [("Objective", evaluation.objective), ("Status", verdict), ("Value", number_text(evaluation.value))]
+    return lines + _of_which(evaluation.values) + _cost_lines(scorer, sequence, evaluation.value)
+
+
+def planners_size(instance: Instance) -> str:
+    """Such as "300 units, 4 models, 8 stations". Models count as the file names them."""
+    wanted = {label for label, demand in zip(model_labels(instance), instance.demands) if demand}
+    counts = {
+        "unit": instance.n_units,
+        "model": len(wanted) if has_model_names(instance) else 0,
+        "station": len(instance.stations),
+        "option": len(instance.options),
+    }
+    return ", ".join(f"1 {noun}" if count == 1 else f"{count:,} {noun}s" for noun, count in counts.items() if count)
+
+
+def _replan_verdict(result: Replan) -> str:
+    return {
+        "optimal": "optimal: no plan with so few moves is better",
+        "infeasible": "infeasible: no plan keeps the hard rules",
+    }.get(result.status, _VERDICTS[result.status])
+
+
+def _changes_text(result: Replan, moved: int) -> str:
+    counts = Counter(change.kind for change in result.changes if change.kind != "moved")
+    needed = ""
+    if result.fewest_moves:
+        at_least = f" (the hard rules need at least {result.fewest_moves:,})"
+        needed = " (the fewest that the hard rules allow)" if moved == result.fewest_moves else at_least
+    return ", ".join([f"{moved:,} moved{needed}", *(f"{count:,} {kind}" for kind, count in counts.items())])
+
+
+def _of_which(values: Mapping[str, float]) -> list[tuple[str, str]]:
+    parts = [f"{name} {number_text(own)}" for name, own in values.items()]
+    return [("Of which", ", ".join(parts))] if len(parts) > 1 else []
+
+
 def _value_lines(result: Result, value: float) -> list[tuple[str, str]]:
     scorer = Scorer(Problem.of(result.instance, result.objective))
     sequence = indices_of(result.instance, result.sequence)
     lines = [("Value", number_text(value))]
-    if len(result.values) > 1:
-        lines.append(("Of which", ", ".join(f"{name} {number_text(own)}" for name, own in result.values.items())))
+    if isinstance(result, Replan):
+        lines.insert(0, ("Value before", number_text(result.value_before)))
+    lines += _of_which(result.values)
     lines.append(("Lower bound", _bound_text(result)))
     if len(result.levels) > 1:
         lines += [(f"Level {number}", _level_text(level)) for number, level in enumerate(result.levels, 1)]
     elif result.levels and result.levels[0].rules:
         lines.append(("The bound counts", _some_of(result.levels[0].rules)))
-    lines.append(("Order in the file", _listed_order_text(scorer, value)))
+    if not isinstance(result, Replan):
+        lines.append(("Order in the file", _listed_order_text(scorer, value)))
+    return lines + _cost_lines(scorer, sequence, value)
+
+
+def _cost_lines(scorer: Scorer, sequence: SequenceArray, value: float) -> list[tuple[str, str]]:
+    lines = []
     if value > 0 and _trace_fits(scorer.problem):
         costs = _costs_by_column(scorer, sequence)
         if len(costs) > 1:
             lines.append(("Hurts most", _largest(costs)))
-    if BrokenRules() in scorer.simulators and (rules := scorer.broken_rules(sequence)):
+            if any(isinstance(each, WorkerPolicy | LineStoppage) for each in scorer.problem.objectives):
+                lines.append(("What would help", "not always what hurts most; `mmsp what-if` tries each change"))
+    if BrokenRules() in scorer.simulators and (
+        rules := [each for each in scorer.broken_rules(sequence) if not each.hard]
+    ):
         lines.append(("Weighted rules broken", _some_of([str(rule) for rule in rules])))
     return lines + other_measure_lines(scorer.problem, sequence)
 
@@ -108,9 +168,14 @@ def _trace_fits(problem: Problem) -> bool:
 def _costs_by_column(scorer: Scorer, sequence: SequenceArray) -> list[tuple[str, float]]:
     """What each station, option or rule adds to the first level, by name."""
     costs: list[tuple[str, float]] = []
+    instance = scorer.problem.instance
     for term in scorer.levels[0]:
         trace = term.simulator.trace(sequence)
-        costs += zip(trace.columns, trace.cost.sum(axis=0) * float(term.weight))
+        is_by_model = trace.columns == instance.model_names
+        own: dict[str, float] = defaultdict(float)
+        for name, cost in zip(model_labels(instance) if is_by_model else trace.columns, trace.cost.sum(axis=0)):
+            own[name] += cost * float(term.weight)
+        costs += own.items() if has_model_names(instance) or not is_by_model else ()
     return costs
 
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import IntArray
-from ..core.rules import CountRule, PlantRule
+from ..core.instance import Instance
+from ..core.rules import CountRule, PlantRule, plant_rules
 from ..formulations.counts import Count
-from ..formulations.rules import counts_of
+from ..formulations.rules import valid_counts
 from ..native.compiling import lean
 from ..running import Run
 
@@ -28,15 +29,8 @@ class Shortfall(NamedTuple):
 
 def find_shortfall(run: Run, rules: Sequence[PlantRule]) -> Shortfall | None:
     """Some rules on one kind of unit that leave no room for its demand, none of which can be spared."""
-    by_models: dict[tuple[int, ...], dict[PlantRule, list[Count]]] = defaultdict(lambda: defaultdict(list))
-    for rule in rules:
-        run.clock.check()
-        counts = [count for count in counts_of(rule, run.instance) if not count.also]
-        for models in dict.fromkeys(count.models for count in counts):
-            by_models[models][rule] = [count for count in counts if count.models == models]
-
     units = run.instance.n_units
-    for models, by_rule in by_models.items():
+    for models, by_rule in _counts_by_models(run, rules, run.instance).items():
         run.clock.check()
         ordered = sum(run.instance.demands[model] for model in models)
         if not models or _nearest_allowed(by_rule, units, ordered) == ordered:
@@ -48,6 +42,36 @@ def find_shortfall(run: Run, rules: Sequence[PlantRule]) -> Shortfall | None:
         numbers = _in_words(list(by_rule), models[0], ordered, _nearest_allowed(by_rule, units, ordered))
         return Shortfall(list(dict.fromkeys(rule.label for rule in by_rule)), numbers)
     return None
+
+
+def least_excess(run: Run, instance: Instance) -> int:
+    """At least so many of the instance's units find no room in its positions, which may be fewer than they are.
+
+    Units of kinds that have no model in common are different units, so the excesses of such kinds add up.
+    """
+    excesses = {}
+    for models, by_rule in _counts_by_models(run, plant_rules(instance, hard=True), instance).items():
+        ordered = sum(instance.demands[model] for model in models)
+        excesses[models] = ordered - _nearest_allowed(by_rule, instance.n_units, ordered)
+    counted: set[int] = set()
+    total = 0
+    for models in sorted(excesses, key=lambda models: -excesses[models]):
+        if excesses[models] > 0 and counted.isdisjoint(models):
+            counted.update(models)
+            total += excesses[models]
+    return total
+
+
+def _counts_by_models(
+    run: Run, rules: Sequence[PlantRule], instance: Instance
+) -> dict[tuple[int, ...], dict[PlantRule, list[Count]]]:
+    by_models: dict[tuple[int, ...], dict[PlantRule, list[Count]]] = defaultdict(dict)
+    for rule in rules:
+        run.clock.check()
+        counts = [count for count in valid_counts(rule, instance) if not count.also]
+        for models in dict.fromkeys(count.models for count in counts):
+            by_models[models][rule] = [count for count in counts if count.models == models]
+    return by_models
 
 
 def _nearest_allowed(by_rule: dict[PlantRule, list[Count]], units: int, ordered: int) -> int:

@@ -1,3 +1,5 @@
+import dataclasses
+import html
 import os
 import re
 import shutil
@@ -11,40 +13,63 @@ from mmsp_models.reports.summary import summary_lines
 HOSTILE = ["<script>document.title='run'</script>", "<img src=x onerror=alert(1)>", "$\\frac$", "_车"]
 
 
-def hostile_result():
-    models = [mmsp.Model(name, 2, [8 + 2 * m], options=[HOSTILE[2]] if m % 2 else []) for m, name in enumerate(HOSTILE)]
-    line = {"stations": [mmsp.Station(HOSTILE[1], 12)], "options": [mmsp.Option(HOSTILE[2], 1, 3)], "name": HOSTILE[0]}
-    return mmsp.solve(mmsp.Instance(models, cycle_time=10, **line))
+def hostile_line(demand):
+    models = [
+        mmsp.Model(name, demand, [8 + 2 * m], options=[HOSTILE[2]] if m % 2 else [], color=f'{name}"; x')
+        for m, name in enumerate(HOSTILE)
+    ]
+    line = {"stations": [mmsp.Station(HOSTILE[1], 15)], "options": [mmsp.Option(HOSTILE[2], 1, 3)], "name": HOSTILE[0]}
+    return mmsp.Instance(models, cycle_time=12, rules=[mmsp.Rule(HOSTILE[2], min=1, name=HOSTILE[0])], **line)
+
+
+# The page lets no other script run, so a second page looks into it, and uses its filter.
+PROBE = """<pre></pre><script>
+function probe(frame) {
+  const page = frame.contentDocument, form = page.getElementById("filter");
+  const shown = (words, marked) => {
+    form.elements.words.value = words;
+    form.elements.marked.checked = marked;
+    form.dispatchEvent(new Event("input"));
+    return [...page.querySelectorAll("#units tbody tr")].filter(row => row.offsetHeight).length;
+  };
+  const fits = page.documentElement.scrollWidth <= frame.width;
+  const facts = [frame.name, page.title, page.scripts.length, page.images.length, fits, form.offsetHeight > 0];
+  facts.push(shown("", false), shown("SCRIPT doc", false), shown("_车", true), shown("", true), shown("zz", false));
+  document.querySelector("pre").append(facts.join("|") + ";");
+}
+</script>"""
 
 
 def test_the_report_in_a_browser(tmp_path):
     browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if browser is None:
         pytest.skip("Chromium is not installed")
-    mmsp.write_report(hostile_result(), tmp_path / "plan.html")
-    # The page allows no scripts, so a second page looks into it.
-    (tmp_path / "probe.html").write_text(
-        """<iframe src="plan.html" width=900 onload="const d = this.contentDocument; document.body.textContent = [
-        d.scripts.length, d.images.length, [...d.images].filter(i => i.naturalWidth > 0 && i.width < 900).length,
-        d.querySelectorAll('tbody tr').length, d.title.startsWith('<script>')].join('|')"></iframe>"""
-    )
+    frames = ""
+    for units in (12, 1200):
+        line = hostile_line(units // 4)
+        mmsp.write_report(mmsp.evaluate(line, line.model_names * (units // 4)), tmp_path / f"{units}.html")
+        frames += f'<iframe name={units} src="{units}.html" width=800 onload="probe(this)"></iframe>'
+    (tmp_path / "probe.html").write_text(f'<meta charset="utf-8">{PROBE}{frames}', encoding="utf-8")
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
     flags += " disable-sync allow-file-access-from-files dump-dom"
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags += " no-sandbox"
     command = [browser, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
-    page = subprocess.run([*command, (tmp_path / "probe.html").as_uri()], capture_output=True, text=True, timeout=120)
-    assert "0|5|5|8|true" in page.stdout
+    page = subprocess.run([*command, (tmp_path / "probe.html").as_uri()], capture_output=True, timeout=120)
+    for units in (12, 1200):  # every other unit has the option, in an overfull window
+        counts = f"{units}|{units // 4}|{units // 4}|{units // 2}|0"
+        assert f"{units}|{HOSTILE[0]}|1|0|true|true|{counts};" in html.unescape(page.stdout.decode())
 
 
 def test_users_text_is_escaped_and_nothing_is_fetched(tmp_path):
-    result = hostile_result()
+    result = mmsp.solve(dataclasses.replace(hostile_line(2), cycle_time=9))
     mmsp.write_report(result, tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
-    assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
-    for html in (page, result._repr_html_(), result.instance._repr_html_()):
-        assert "<script" not in html
-        assert "&lt;script&gt;" in html
+    assert set(re.findall(r'(?:src|href)="(#|\w+)', page)) <= {"#", "data"}
+    assert "://" not in page and "<svg" in page
+    for text, own_scripts in ((page, 1), (result._repr_html_(), 0), (result.instance._repr_html_(), 0)):
+        assert text.count("<script") == own_scripts and "<img" not in text
+        assert "&lt;script&gt;" in text
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from ...core.errors import UnsupportedError
 from ...core.objectives import Objective
 from ...core.problem import Problem
 from ...core.ticks import common_step
+from ..rules import leaves_units_out
 from ..settings import Settings, require_buildable
 
 # CP-SAT reports objective values and bounds as floats, which are exact up to here.
@@ -42,8 +43,10 @@ class Cp:
         self.rows = {t: [self.integer("assign", (m, t), 1) for m in self.names] for t in self.positions}
         for row in self.rows.values():
             self.model.add_exactly_one(row)
+        is_choice = leaves_units_out(self.instance)
         for m, demand in enumerate(self.instance.demands):
-            self.model.add(total(row[m] for row in self.rows.values()) == demand)
+            made = total(row[m] for row in self.rows.values())
+            self.model.add(made <= demand if is_choice else made == demand)
         formulate(problem.hard_rules, self)
 
         self.costs: dict[Objective, Cost] = {}

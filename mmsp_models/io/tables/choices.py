@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...core import checks
 from .headers import ratio_in
@@ -24,6 +25,21 @@ NAMED_ROLES = (
 _SYNONYMS = {"colour": "color", "quantity": "demand", "qty": "demand", "product": "model", "set-up": "setup"}
 
 
+class EarlierUnit(NamedTuple):
+    place: str  # in its file
+    order: str
+    model: str  # as the planner calls it
+    variant: str  # the same, with any number that we gave it
+    cells: Mapping[str, object]  # by header, `loosely`
+
+
+class Earlier(NamedTuple):
+    """The end of an earlier day's sequence, which is still on the line. `place` names its file."""
+
+    place: str
+    units: Sequence[EarlierUnit]
+
+
 @dataclass(frozen=True)
 class Choices:
     """`headers` lists the columns named for each role. With `only_named_stations`, no other column is a station."""
@@ -35,6 +51,7 @@ class Choices:
     lengths: Sequence[float] = ()
     decimal: str | None = None
     skip_hidden: bool = False
+    earlier: "Earlier | None" = None
 
     def roles_in(self, headers: Sequence[str]) -> dict[int, str]:
         """The role that was named for each of these columns. Leaving one aside counts first."""

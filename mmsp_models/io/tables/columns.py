@@ -24,11 +24,12 @@ from .headers import (
     split_prefix,
     words_of,
 )
+from .own_output import OWN_PREFIX
 from .roles import Roles, pick_roles
 from .row_kinds import Layout
 from .setup_tables import is_no_cost
 from .station_evidence import STATION, Setting, Verdict, fits_among, judge
-from .table import OWN_PREFIX, filled_cells
+from .table import filled_cells
 
 _CYCLE, _SETUP, _OPTION, _PART = "cycle time", "set-up costs", "option", "part"
 

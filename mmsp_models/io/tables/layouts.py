@@ -12,6 +12,7 @@ from .choices import Choices
 from .grids import Grid, Row, key_of, text_of
 from .headers import Fit, is_only, role_of, setting_of
 from .long_tables import pivoted
+from .own_output import OWN_PREFIX
 from .plan_header import best_header, table_under
 from .roles import pick_roles
 from .row_kinds import Layout, sort_rows
@@ -80,9 +81,8 @@ def _transposed(table: Table) -> Table:
 
 def _after_hiding(table: Table, skip: bool, log: Log) -> Table:
     """A filter that was left on may or may not be meant, so hidden rows are read unless the caller says otherwise."""
-    if columns := [
-        table.label(column) for column in sorted(table.marks.hidden_columns) if any(table.headers[column:][:1])
-    ]:
+    headers = {column: "".join(table.headers[column:][:1]) for column in sorted(table.marks.hidden_columns)}
+    if columns := [table.label(column) for column, name in headers.items() if name and not name.startswith(OWN_PREFIX)]:
         log.note(f"Hidden columns: {', '.join(columns)}.")
     hidden = [row.number for row in table.rows if row.number in table.marks.hidden_rows]
     if not hidden:

@@ -1,6 +1,7 @@
 """A planner's table, a model mix or an order list, as an instance."""
 
 import bisect
+import dataclasses
 import itertools
 from collections.abc import Collection, Sequence
 
@@ -15,6 +16,7 @@ from .choices import Choices, column_flag
 from .columns import Columns, classify
 from .grids import Row
 from .headers import is_period, role_of
+from .on_the_line import earlier_table
 from .plan_entries import Entry, assemble
 from .plan_line import LineReader
 from .plan_rows import Padding, RowReader
@@ -57,6 +59,10 @@ def table_instance(
     limits.at_most(sum(entry.demand for entry in entries), limits.UNITS, "units")
     _check_totals(reader, rows.totals, entries)
     line.check_sizes(min((time for entry in entries for time in entry.times if time), default=0), log)
+    if choices.earlier and "order" in columns.roles.columns:
+        earlier = earlier_table(choices.earlier, layout, columns, used, log.note)
+        on_the_line = map(RowReader(earlier, columns, numbers, line, lambda row, column: 0).entry, earlier.rows)
+        entries += [dataclasses.replace(entry, previous=True) for entry in on_the_line]
     plan = assemble(entries, rules, log.note)
     instance = Instance(
         plan.models,

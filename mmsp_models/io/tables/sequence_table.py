@@ -2,19 +2,21 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ...core import checks
 from ...core.entities import Order
 from ...core.errors import InputError
 from ...core.instance import Instance
 from ...core.names import lineage
+from ...core.published import Entry, entries_of
 from ...core.sequences import encode, names_of
 from ..files import Note
 from .grids import Row, key_of, text_of
 from .headers import Fit, role_of
+from .own_output import OWN_PREFIX
 from .safe_csv import unguarded
-from .table import OWN_PREFIX, Table
+from .table import Table
 from .words import ROLES
 
 # Headers, in order of preference.
@@ -42,13 +44,9 @@ def name_in(cell: object, delimiter: str) -> str:
 
 def sequence_in(table: Table, instance: Instance, note: Note) -> list[str]:
     """The orders count, as people go by them. The models serve where a spreadsheet has garbled every identifier."""
-    rows, spellings = table.rows, spellings_of(instance)
-    if "Total" not in spellings:
-        rows = [row for row in rows if key_of(row.cells[row.first_filled]) != "total"]
-    _check_positions(table, rows)
-    found = (table.find([_OWN_MODEL]), _column_of(table, "model"), table.find(["sequence"]))
-    model_columns = [column for column in found if column is not None]
-    order_column = _column_of(table, "order") if instance.orders else None
+    spellings = spellings_of(instance)
+    rows, model_columns = unit_rows(table, spellings), model_columns_of(table)
+    order_column = column_of(table, "order") if instance.orders else None
     if order_column is not None:
         orders = _Orders(table, instance, order_column, model_columns)
         if not model_columns or any(orders.known(row) for row in rows):
@@ -61,6 +59,37 @@ def sequence_in(table: Table, instance: Instance, note: Note) -> list[str]:
         except InputError as error:
             failures.append(error)
     raise failures[0] if failures else InputError("found no 'model' column")
+
+
+def entries_in(table: Table, instance: Instance) -> list[Entry]:
+    """Of an earlier plan, which need not meet today's demand."""
+    spellings = spellings_of(instance)
+    rows, model_columns = unit_rows(table, spellings), model_columns_of(table)
+    order_column = column_of(table, "order") if instance.orders else None
+    column = next(iter(model_columns), None) if order_column is None else order_column
+    if column is None:
+        raise InputError("found no 'model' column")
+    for row in rows:
+        table.refuse_error(row, column)
+        if row.cells[column] == "":
+            raise InputError(f"{table.place(row.number, column)}: is empty")
+    if order_column is not None:
+        return list(map(_Orders(table, instance, order_column, model_columns).entry, rows))
+    names = [name_in(row.cells[column], table.delimiter) for row in rows]
+    return entries_of(instance, [spellings.get(name, name) for name in names])
+
+
+def unit_rows(table: Table, spellings: Collection[str]) -> list[Row]:
+    """Without a row of totals, unless something has that name."""
+    rows = [row for row in table.rows if "Total" in spellings or key_of(row.cells[row.first_filled]) != "total"]
+    _check_positions(table, rows)
+    return rows
+
+
+def model_columns_of(table: Table) -> list[int]:
+    """The most exact first."""
+    found = (table.find([_OWN_MODEL]), column_of(table, "model"), table.find(["sequence"]))
+    return [column for column in found if column is not None]
 
 
 class _Orders:
@@ -82,6 +111,13 @@ class _Orders:
 
     def known(self, row: Row) -> str | None:
         return self._spellings.get(self._name(row, self._column))
+
+    def entry(self, row: Row) -> Entry:
+        """The row's order, or its identifier if no such order is left."""
+        name = self.known(row)
+        if name is None or not self._waiting[name]:
+            return name or self._name(row, self._column)
+        return self._take(self._waiting[name], row)
 
     def sequence(self, rows: Sequence[Row], note: Note) -> list[str]:
         first_rows: dict[str, int] = {}
@@ -135,7 +171,7 @@ class _Orders:
         return name_in(row.cells[column], self._table.delimiter)
 
 
-def _column_of(table: Table, role: str) -> int | None:
+def column_of(table: Table, role: str) -> int | None:
     usual = table.find(ROLES[role])
     worded = (column for column, header in enumerate(table.headers) if role_of(header) == (role, Fit.PLAIN))
     return next(worded, None) if usual is None else usual

@@ -7,8 +7,7 @@ from ...core import checks, limits
 from ...core.errors import InputError
 from .cells import error_text, is_error
 from .grids import MOST_CELLS, Cell, Grid, Marks, Row, column_letters, key_of, text_of
-
-OWN_PREFIX = "sequenced "  # of the columns that we write beside a planner's own of the same name
+from .own_output import OWN_PREFIX, REMARK_COLUMNS, is_own_header
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,8 @@ class Table:
                 rows.append(Row(row.number, row.cells + [""] * (width - len(row.cells))))
         _fill_down(rows, grid.marks)
         headers = _distinct_names(header) + [""] * (width - len(header.cells))
+        if is_own_header(headers):
+            _clear_remarks(headers, rows)
         return cls(headers, rows, above=grid.rows[:index], delimiter=grid.delimiter, marks=grid.marks)
 
     def place(self, row: int, column: int) -> str:
@@ -69,12 +70,19 @@ class Table:
     @property
     def is_own_output(self) -> bool:
         """Whether it begins as a sequence that write() made does."""
-        first = [header.removeprefix(OWN_PREFIX) for header in self.headers[:2]]
-        return first in (["position", "order"], ["position", "model"])
+        return is_own_header(self.headers)
 
 
 def filled_cells(rows: Iterable[Row], column: int) -> list[Cell]:
     return [row.cells[column] for row in rows if row.cells[column] != ""]
+
+
+def _clear_remarks(headers: list[str], rows: list[Row]) -> None:
+    """What we said of an earlier sequence is no data. The columns stay, so that the others keep their addresses."""
+    for column in [column for column, header in enumerate(headers) if header in REMARK_COLUMNS]:
+        headers[column] = ""
+        for row in rows:
+            row.cells[column] = ""
 
 
 def _fill_down(rows: list[Row], marks: Marks) -> None:

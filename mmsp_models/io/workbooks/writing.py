@@ -1,7 +1,7 @@
 """XLSX workbooks, written by openpyxl."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ...core import limits
@@ -17,15 +17,35 @@ _MEASURED_ROWS = 200
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def write_workbook(path: PathLike, sheets: Mapping[str, Sequence[Sequence[object]]]) -> None:
-    """The first row of each sheet is its header. Text stays text, whatever it starts with."""
+def write_workbook(
+    path: PathLike, sheets: Mapping[str, Sequence[Sequence[object]]], hidden: Collection[str] | None = None
+) -> None:
+    """The first row of each sheet is its header. Text stays text, whatever it starts with.
+
+    A workbook for the shop floor has a list of the headers to hide. It also gets a filter, and prints a page wide.
+    """
     import openpyxl
 
     with replacing(path) as scratch:
         book = openpyxl.Workbook(write_only=True)
         for name, rows in sheets.items():
-            _fill(book.create_sheet(name), rows)
+            sheet = book.create_sheet(name)
+            if hidden is not None:
+                _lay_out_for_use(sheet, rows, hidden)
+            _fill(sheet, rows)
         book.save(scratch)
+
+
+def _lay_out_for_use(sheet: "Worksheet", rows: Sequence[Sequence[object]], hidden: Collection[str]) -> None:
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
+
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
+    for column, header in enumerate(rows[0], 1):
+        sheet.column_dimensions[get_column_letter(column)].hidden = header in hidden
+    sheet.print_title_rows = "1:1"
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
 
 
 def _fill(sheet: "Worksheet", rows: Sequence[Sequence[object]]) -> None:

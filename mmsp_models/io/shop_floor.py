@@ -1,0 +1,172 @@
+"""What the shop floor wants to know of a sequence: which rules it keeps, and each unit's launch and overload."""
+
+import functools
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import BoolArray, FloatArray
+from ..core.errors import InputError, narrowed
+from ..core.instance import Instance, models_with
+from ..core.objective_data import ratios_of, require_data
+from ..core.objectives import LineStoppage, Objective, Spacing, UtilityWork, ViolatedWindows, WorkerPolicy
+from ..core.problem import Problem
+from ..core.replanned import Change, Replan
+from ..core.result import Evaluation, Result, number_text
+from ..core.rules import CountRule, plant_rules
+from ..core.sequences import indices_of
+from ..core.ticks import LineTicks
+from ..simulators import Scorer, simulator_for
+from .tables import own_output
+
+_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
+_SECONDS_A_DAY = 86_400
+_MOST_PLACES, _MOST_STATIONS = 12, 3
+_DECIMALS = 6
+
+
+class Checked(NamedTuple):
+    """A rule or ratio. `units` (units,) marks those that take part in breaking it."""
+
+    name: str
+    kind: str  # "hard", "weighted" or "ratio"
+    amount: int
+    positions: Sequence[tuple[int, int]]
+    units: BoolArray | None  # None if it is kept
+    option: str = ""  # of a ratio
+
+    @property
+    def state(self) -> str:
+        if not self.amount:
+            return "kept"
+        windows = "1 window" if self.amount == 1 else f"{self.amount:,} windows"
+        return f"broken in {windows}" if self.kind == "ratio" else f"broken by {self.amount:,}"
+
+    @property
+    def where(self) -> str:
+        places = [str(first) if first == last else f"{first}–{last}" for first, last in self.positions]
+        more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
+        return ", ".join(places[:_MOST_PLACES]) + more
+
+
+def shift_seconds(shift_start: str | None) -> int | None:
+    if shift_start is None:
+        return None
+    if not (clock := _CLOCK.fullmatch(str(shift_start).strip())):
+        raise InputError(f"the shift's start must be a time of day such as 06:00, not {shift_start!r}")
+    hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+    return 3600 * hours + 60 * minutes + seconds
+
+
+class ShopFloor:
+    """For an outcome that has a sequence. With `shift_start`, times are taken to be in seconds."""
+
+    def __init__(self, outcome: Result | Evaluation, shift_start: str | None = None) -> None:
+        self.problem = Problem.of(narrowed(outcome.instance, Instance), outcome.objective)
+        self.instance, self._shift_start = self.problem.instance, shift_seconds(shift_start)
+        self.sequence = indices_of(self.instance, outcome.sequence)
+        self.changes: Sequence[Change] | None = outcome.changes if isinstance(outcome, Replan) else None
+        timed = (each for each in self.problem.objectives if isinstance(each, WorkerPolicy | LineStoppage))
+        self._policy: Objective = next(timed, UtilityWork())
+
+    @functools.cached_property
+    def checklist(self) -> list[Checked]:
+        """Every rule and ratio, the broken ones first."""
+        return sorted([*self._rules(), *self._ratios()], key=lambda checked: not checked.amount)
+
+    @functools.cached_property
+    def overloads(self) -> FloatArray | None:
+        """(units, stations), under the objective's policy or else side by side. None if the line is not timed."""
+        try:
+            require_data(self._policy, self.instance)
+            return narrowed(simulator_for(self._policy, self.instance).trace(self.sequence).overload, np.ndarray)
+        except InputError:
+            return None
+
+    def remarks(self) -> dict[str, Sequence[object]]:
+        """A cell for each unit, by the header of its column. Only the columns that mean something for this day."""
+        columns: dict[str, Sequence[object]] = {}
+        if self.instance.cycle_time:
+            columns[own_output.LAUNCH] = self._launches(self.instance.cycle_time)
+        if self.overloads is not None:
+            header = own_output.STOPPAGE if isinstance(self._policy, LineStoppage) else own_output.OVERLOAD
+            columns[header] = self.overloads.sum(axis=1).round(_DECIMALS).tolist()
+            columns[own_output.OVERLOADED] = [self._stations_text(row) for row in self.overloads]
+        if self.checklist:
+            broken: list[list[str]] = [[] for _ in self.sequence]
+            for checked in self.checklist:
+                for position in () if checked.units is None else np.flatnonzero(checked.units):
+                    broken[position].append(checked.name)
+            columns[own_output.BROKEN] = ["; ".join(names) for names in broken]
+        if self.changes is not None:
+            texts = {
+                each.new_position: f"moved from {each.old_position}" if each.old_position else each.kind
+                for each in self.changes
+            }
+            columns[own_output.CHANGE] = [texts.get(position, "") for position in range(1, len(self.sequence) + 1)]
+        return columns
+
+    def _rules(self) -> list[Checked]:
+        """Rules of one name and kind are one entry."""
+        rules = [*plant_rules(self.instance, hard=True), *plant_rules(self.instance, hard=False)]
+        entries = {
+            (rule.label, rule.hard): Checked(rule.label, "hard" if rule.hard else "weighted", 0, (), None)
+            for rule in rules
+        }
+        # Where there are too many of some units, the others are not at fault.
+        subjects = {
+            (rule.label, rule.hard): rule.models for rule in rules if isinstance(rule, CountRule) and not rule.low
+        }
+        for broken in Scorer(self.problem).broken_rules(self.sequence):
+            key = broken.rule, broken.hard
+            positions = sorted([*entries[key].positions, *broken.positions])
+            units = self._marked(positions, subjects.get(key))
+            entries[key] = entries[key]._replace(
+                amount=entries[key].amount + broken.amount, positions=positions, units=units
+            )
+        return list(entries.values())
+
+    def _ratios(self) -> list[Checked]:
+        windows = next((each.windows for each in self.problem.objectives if isinstance(each, Spacing)), "full")
+        objective = ViolatedWindows(windows=windows)
+        if not (ratios := ratios_of(objective, self.instance)):
+            return []
+        overfull = narrowed(simulator_for(objective, self.instance).trace(self.sequence).overload, np.ndarray)
+        entries = []
+        for ratio, by_end in zip(ratios, overfull.T):
+            positions: list[tuple[int, int]] = []
+            for last in (np.flatnonzero(by_end) + 1).tolist():
+                first = max(1, last - ratio.window + 1)
+                positions.append((positions.pop()[0] if positions and first <= positions[-1][1] else first, last))
+            units = self._marked(positions, models_with(self.instance, ratio.name)) if positions else None
+            name = f"{ratio.name} {ratio.max}/{ratio.window}"
+            entries.append(Checked(name, "ratio", int(by_end.sum()), positions, units, option=ratio.name))
+        return entries
+
+    def _marked(self, positions: Sequence[tuple[int, int]], models: Sequence[int] | None) -> BoolArray:
+        units = np.zeros(len(self.sequence), bool)
+        for first, last in positions:
+            units[max(0, first - 1) : last] = True
+        return units if models is None else units & np.isin(self.sequence, models)
+
+    def _launches(self, cycle: float) -> Sequence[object]:
+        """From the first launch. A stop of the line puts off every launch that comes after it."""
+        times = np.arange(len(self.sequence)) * float(cycle)
+        if isinstance(self._policy, LineStoppage) and self.overloads is not None:
+            line = LineTicks.of(self.instance)
+            lags = -(-np.cumsum(line.lengths) // line.cycle)  # (stations,): launches until a unit is at its far border
+            delays = np.zeros(len(times))
+            for lag, stops in zip(lags.tolist(), self.overloads.T):
+                delays[lag:] += stops[: max(0, len(times) - lag)]
+            times += delays.cumsum()
+        if self._shift_start is None:
+            return list(times.round(_DECIMALS).tolist())
+        seconds = (self._shift_start + np.rint(times).astype(np.int64)) % _SECONDS_A_DAY
+        return [f"{each // 3600:02}:{each // 60 % 60:02}:{each % 60:02}" for each in seconds.tolist()]
+
+    def _stations_text(self, overloads: FloatArray) -> str:
+        worst = sorted(np.flatnonzero(overloads).tolist(), key=lambda k: -overloads[k])
+        named = [f"{self.instance.stations[k].name} {number_text(overloads[k])}" for k in worst[:_MOST_STATIONS]]
+        return ", ".join(named) + (f" and {len(worst) - len(named)} more" if worst[_MOST_STATIONS:] else "")

@@ -19,10 +19,10 @@ from ..formulations.settings import Settings
 from ..running import Run
 from ..running.clock import OutOfTime
 from ..solvers.conflicts import hard_rule_names
-from ..solvers.counting import least_excess
+from ..solvers.counting import find_shortfall, least_excess
 from ..solvers.cp_sat import read_sequence, run_solver
 from .baseline import LOOSE, Baseline
-from .groups import filled, rules_alone
+from .groups import WITH_FULL_LP, filled, rules_alone
 from .search import search
 from .standing import Standing
 
@@ -43,7 +43,7 @@ class Deferring:
         self._refuted = {0}
         self._most = run.instance.n_units - max(1, len(run.instance.frozen))
         self._plan = baseline.first_plan()
-        self._taken = self._broken(run, self._plan)
+        self._taken = self._broken(run, self._plan) | _in_shortfall(run)
         self._by_preference = self._preferred_units()
 
     @property
@@ -81,6 +81,9 @@ class Deferring:
             if not standing.feasible:
                 if self._taken >= every_rule:
                     raise SolverError("CP-SAT gave a shorter day that breaks a hard rule")
+                if further := _in_shortfall(run) - self._taken:
+                    self._taken |= further
+                    continue
                 seconds = _MENDING_SHARE * min(self._seconds, run.clock.remaining())
                 search(run.within(seconds, threads=self._run.threads), standing, seconds, until_feasible=True)
             if standing.feasible:
@@ -97,7 +100,7 @@ class Deferring:
         merged = rules_alone(run.problem, keeping_only(run.instance, {*rules, FrozenStart.LABEL}))
         shorter = dataclasses.replace(merged.problem, instance=_shortened(merged.problem.instance, count))
         cp = Cp(shorter, Settings(check=run.clock.check))
-        solver, status = run_solver(run, cp.model, linearization_level=2)
+        solver, status = run_solver(run, cp.model, **WITH_FULL_LP)
         if status == "UNKNOWN":
             raise OutOfTime
         if status == "INFEASIBLE":
@@ -122,6 +125,11 @@ class Deferring:
     @staticmethod
     def _broken(run: Run, sequence: SequenceArray) -> set[str]:
         return {rule.rule for rule in run.scorer.broken_rules(sequence) if rule.hard}
+
+
+def _in_shortfall(run: Run) -> set[str]:
+    shortfall = find_shortfall(run, run.scorer.hard.rules) if run.scorer.hard else None
+    return set(shortfall.rules if shortfall else ())
 
 
 def without(instance: Instance, counts: IntArray) -> Instance:

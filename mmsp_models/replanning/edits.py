@@ -17,7 +17,7 @@ from .relocations import HARD, beats, set_relocation
 
 MOVED, BREACHES, LOOSE_UNITS, _VACANCIES, SPOTS, COUNTS = range(6)  # the entries of `counts`
 _RELOCATE, _SWAP, _RETURN = range(3)
-_NEAR = 8  # positions; like the chances below, it affects only how well the search does
+_NEAR, _NUDGE = 8, 3  # positions; like the chances below, they affect only how well the search does
 
 
 class Edits(NamedTuple):
@@ -99,14 +99,18 @@ def _way_back(walk: WalkState, edits: Edits) -> _Step:
 
 
 @inline
-def _draw(walk: WalkState, edits: Edits, returns: bool) -> _Step:
+def _draw(walk: WalkState, edits: Edits, is_annealing: bool) -> _Step:
     kind = below(walk.random, 16)
-    if kind == 0 and returns:
+    if kind == 0 and is_annealing:
         return _way_back(walk, edits)
+    if kind < 5 and is_annealing and edits.counts[LOOSE_UNITS]:  # a nudge, which is free
+        source = edits.loose[below(walk.random, edits.counts[LOOSE_UNITS])]
+        target = source + below(walk.random, 2 * _NUDGE + 1) - _NUDGE
+        return _Step(_RELOCATE, source, min(max(target, walk.free[FIRST_FREE]), walk.units - 1), 0)
     source = _position(walk, edits, -1)
     target = _position(walk, edits, source)
     lifts = int(edits.slots[source] != LOOSE)
-    if kind < 10:
+    if kind % 3:
         return _Step(_RELOCATE, source, target, lifts)
     if walk.sequence[source] == walk.sequence[target]:
         return _Step(_SWAP, source, source, 0)
@@ -169,11 +173,16 @@ def best_step(
 
 
 @lean
-def anneal(address: int, edits: Edits, trials: int, cap: int, tier: int, price: float, temperature: float) -> None:
-    """Lower one tier, and let none before it rise. A move costs `price`, in that tier's steps."""
+def anneal(
+    address: int, edits: Edits, trials: int, cap: int, tier: int, price: float, temperature: float, goal: int
+) -> None:
+    """Lower one tier, and let none before it rise. A move costs `price`, in that tier's steps.
+
+    It ends early once the hard rules are kept with no more moves than `goal`.
+    """
     walk = open_walk(address)
     for _ in range(trials):
-        if tier == HARD and edits.counts[BREACHES] == 0:
+        if edits.counts[BREACHES] == 0 and edits.counts[MOVED] <= goal:
             return
         step = _draw(walk, edits, True)
         if step.source == step.target or edits.counts[MOVED] + step.moves > cap:

@@ -17,7 +17,7 @@ from ..running.clock import OutOfTime
 from ..running.merging import Merged
 from ..solvers.cp_sat import read_sequence, run_solver
 from .baseline import LOOSE
-from .groups import filled, rules_alone
+from .groups import WITH_FULL_LP, filled, rules_alone
 from .standing import Standing
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def prove_moves(run: Run, standing: Standing) -> None:
     def bounded(bound: float) -> None:
         standing.needs_moves(min(most + 1, math.ceil(bound - _MARGIN)))
 
-    solver, status = run_solver(run, near.cp.model, near.offer, bounded, linearization_level=2)
+    solver, status = run_solver(run, near.cp.model, near.offer, bounded, **WITH_FULL_LP)
     if status in ("OPTIMAL", "INFEASIBLE"):
         standing.needs_moves(solver.value(near.moved) if status == "OPTIMAL" else most + 1)
 

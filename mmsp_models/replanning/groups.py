@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from ..core.sequences import in_batches
 from ..running.merging import Merged
 from ..simulators import Scorer
 from .baseline import LOOSE
+
+# Counts and paths are settled by their LP. With several workers, CP-SAT gives each a weaker one of its own choosing.
+WITH_FULL_LP: dict[str, Any] = {"linearization_level": 2, "num_workers": 1}
 
 
 def rules_alone(problem: Problem, instance: Instance) -> Merged:

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from ..core.arrays import SequenceArray
+from ..core.arrays import BoolArray, SequenceArray
+from ..core.rules import CountRule
 from ..running import Run
 from . import edits
 from .edits import BREACHES, LOOSE_UNITS, MOVED, SPOTS, Edits
@@ -22,6 +23,7 @@ _EPOCHS = 24
 _ROUNDS_A_UNIT = 3  # without gain, after which a small day has been searched through
 _PRICE_STEP = 1.3
 _SAMPLED_SWAPS = 16
+_NO_GOAL = -1
 
 
 def search(run: Run, standing: Standing, patience: float, until_feasible: bool = False) -> None:
@@ -29,6 +31,24 @@ def search(run: Run, standing: Standing, patience: float, until_feasible: bool =
     if run.instance.n_units - len(run.instance.frozen) > 1:
         searchers = [_Searcher(run, standing, number) for number in range(run.threads)]
         run.in_parallel([functools.partial(each.work, patience, until_feasible) for each in searchers])
+
+
+def _subjects_at_fault(run: Run, sequence: SequenceArray) -> list[BoolArray]:
+    """(models,) each: the units of each hard count that the sequence breaks, and those of all of them."""
+    broken = {rule.rule for rule in run.scorer.broken_rules(sequence) if rule.hard}
+    subjects = {rule.models for rule in CountRule.found_in(run.instance) if rule.label in broken}
+    flags = [np.isin(range(len(run.instance.models)), models) for models in sorted(subjects)]
+    return [*flags, np.any(flags, axis=0)] if len(flags) > 1 else flags
+
+
+def _grafted(donor: SequenceArray, subject: BoolArray, published: SequenceArray) -> SequenceArray:
+    """The subject's units where the donor has them, and the others in their published order.
+
+    A rule with no slack is mended only by a whole new pattern. This takes the pattern, and no other move.
+    """
+    grafted = donor.copy()
+    grafted[~subject[donor]] = published[~subject[published]]
+    return grafted
 
 
 class _Searcher:
@@ -42,6 +62,7 @@ class _Searcher:
         self._state, self._counts = (self._walk.address, self._edits), counts
         self._trials = min(_TRIALS_A_UNIT * units, _MOST_TRIALS)
         self._first_plan = standing.baseline.first_plan()
+        self._subjects = _subjects_at_fault(run, self._first_plan)
         self._swap_changes = self._typical_changes(self._first_plan)
 
     def work(self, patience: float, until_feasible: bool) -> None:
@@ -64,12 +85,21 @@ class _Searcher:
         wants_fewer = standing.feasible and not standing.moves_are_settled and random.random() < 0.7
         if wants_fewer:
             cap -= 1
-        if random.random() < 0.15:
+        subjects = [flags for flags in self._subjects if flags[start.sequence].sum() < start.moved]
+        if subjects and random.random() < 0.5:
+            self._load(_grafted(start.sequence, subjects[random.integers(len(subjects))], self._first_plan))
+        elif random.random() < 0.15:
             self._load(self._first_plan)
         else:
             self._load(start.sequence)
             edits.send_back(*self._state, max(start.moved - cap, 0) + int(random.integers(0 if wants_fewer else 1, 4)))
         self._mend(cap)
+        while wants_fewer and not self._counts[BREACHES] and self._counts[MOVED] <= cap:  # and on, while it goes well
+            standing.offer(self._walk.sequence, SOURCE)
+            if standing.moves_are_settled:
+                break
+            cap = self._counts[MOVED] - 1
+            self._anneal_rules(cap, self._between(0.05, 0.9))
         if not self._counts[BREACHES]:
             self._improve(max(standing.allowance, self._counts[MOVED]))
         return standing.offer(self._walk.sequence, SOURCE)
@@ -87,12 +117,19 @@ class _Searcher:
             self._mark_faults()
             if not self._step(cap, price, worth=np.inf):
                 break
-        temperature = self._between(0.08, 0.5)
-        for _ in range(int(self._between(1, _EPOCHS + self._counts[MOVED]))):
-            if self._counts[BREACHES]:
-                self._mark_faults()
-                edits.anneal(*self._state, self._trials, cap, HARD, price, temperature)
+        if self._counts[BREACHES]:
+            self._anneal_rules(cap, price)
         self._counts[SPOTS] = 0
+
+    def _anneal_rules(self, goal: int, price: float) -> None:
+        """It may pass the goal on its way, as some rules are only mended by many moves at once."""
+        cap = goal + int(self._between(1, 2 + goal)) - 1
+        hottest = self._between(0.1, 0.4)
+        for temperature in np.geomspace(hottest, hottest / 2, int(self._between(1, _EPOCHS + 4 * self._counts[MOVED]))):
+            self._mark_faults()
+            edits.anneal(*self._state, self._trials, cap, HARD, price, float(temperature), goal)
+            if not self._counts[BREACHES] and self._counts[MOVED] <= goal:
+                return
 
     def _improve(self, cap: int) -> None:
         if not cap and not self._counts[LOOSE_UNITS]:
@@ -111,7 +148,9 @@ class _Searcher:
         trials = int(self._trials * self._between(0.1, 0.2 + (cap + self._counts[LOOSE_UNITS]) / 8))
         for temperature in np.geomspace(hottest, hottest / 10, _EPOCHS):
             self._run.clock.check()
-            edits.anneal(*self._state, min(trials, 10 * _MOST_TRIALS), cap, 1 + level, price, float(temperature))
+            edits.anneal(
+                *self._state, min(trials, 10 * _MOST_TRIALS), cap, 1 + level, price, float(temperature), _NO_GOAL
+            )
             price *= _PRICE_STEP if self._counts[MOVED] >= cap - 1 else 1 / _PRICE_STEP
 
     def _step(self, cap: int, price: float, worth: float) -> bool:

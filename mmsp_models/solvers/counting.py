@@ -47,7 +47,7 @@ def find_shortfall(run: Run, rules: Sequence[PlantRule]) -> Shortfall | None:
 def least_excess(run: Run, instance: Instance) -> int:
     """At least so many of the instance's units find no room in its positions, which may be fewer than they are.
 
-    Units of kinds that have no model in common are different units, so the excesses of such kinds add up.
+    The excesses of the kinds add up, less for each kind the units that it shares with those counted before it.
     """
     excesses = {}
     for models, by_rule in _counts_by_models(run, plant_rules(instance, hard=True), instance).items():
@@ -56,9 +56,10 @@ def least_excess(run: Run, instance: Instance) -> int:
     counted: set[int] = set()
     total = 0
     for models in sorted(excesses, key=lambda models: -excesses[models]):
-        if excesses[models] > 0 and counted.isdisjoint(models):
+        own = excesses[models] - sum(instance.demands[model] for model in counted.intersection(models))
+        if own > 0:
             counted.update(models)
-            total += excesses[models]
+            total += own
     return total
 
 

@@ -35,7 +35,7 @@ class Checked(NamedTuple):
     amount: int
     positions: Sequence[tuple[int, int]]
     units: BoolArray | None  # None if it is kept
-    option: str = ""  # of a ratio
+    subject: str = ""  # of a ratio, or of a count with an upper limit alone
 
     @property
     def state(self) -> str:
@@ -116,15 +116,15 @@ class ShopFloor:
             for rule in rules
         }
         # Where there are too many of some units, the others are not at fault.
-        subjects = {
-            (rule.label, rule.hard): rule.models for rule in rules if isinstance(rule, CountRule) and not rule.low
-        }
+        limits = {(rule.label, rule.hard): rule for rule in rules if isinstance(rule, CountRule) and not rule.low}
         for broken in Scorer(self.problem).broken_rules(self.sequence):
             key = broken.rule, broken.hard
             positions = sorted([*entries[key].positions, *broken.positions])
-            units = self._marked(positions, subjects.get(key))
             entries[key] = entries[key]._replace(
-                amount=entries[key].amount + broken.amount, positions=positions, units=units
+                amount=entries[key].amount + broken.amount,
+                positions=positions,
+                units=self._marked(positions, limits[key].models if key in limits else None),
+                subject=limits[key].subject if key in limits else "",
             )
         return list(entries.values())
 
@@ -142,7 +142,7 @@ class ShopFloor:
                 positions.append((positions.pop()[0] if positions and first <= positions[-1][1] else first, last))
             units = self._marked(positions, models_with(self.instance, ratio.name)) if positions else None
             name = f"{ratio.name} {ratio.max}/{ratio.window}"
-            entries.append(Checked(name, "ratio", int(by_end.sum()), positions, units, option=ratio.name))
+            entries.append(Checked(name, "ratio", int(by_end.sum()), positions, units, subject=ratio.name))
         return entries
 
     def _marked(self, positions: Sequence[tuple[int, int]], models: Sequence[int] | None) -> BoolArray:

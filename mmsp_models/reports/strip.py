@@ -28,7 +28,7 @@ class Run(NamedTuple):
 
 
 class OptionRow(NamedTuple):
-    """The two are SVG paths, of the units that have the option outside an overfull window and inside one."""
+    """The two are SVG paths, of the units that have the option and keep its ratio and rules, and that do not."""
 
     name: str
     kept: str
@@ -58,8 +58,11 @@ def strip_of(floor: ShopFloor) -> Strip | None:
     has_colors = any(model.color for model in instance.models)
     by_model = [model.color or "" for model in instance.models] if has_colors else model_labels(instance)
     values = [by_model[model] for model in sequence.tolist()] if has_colors or has_model_names(instance) else []
-    overfull = {checked.option: checked.units for checked in floor.checklist if checked.option}
     flags = {option.name: np.isin(sequence, models_with(instance, option.name)) for option in instance.options}
+    at_fault = {name: np.zeros(len(sequence), bool) for name in flags}
+    for checked in floor.checklist:
+        if checked.subject in at_fault and checked.units is not None:
+            at_fault[checked.subject] |= checked.units & flags[checked.subject]
     present = [name for name, has in flags.items() if has.any()]
     if len(set(values)) < 2 and not present:
         return None
@@ -71,9 +74,8 @@ def strip_of(floor: ShopFloor) -> Strip | None:
     for start in range(0, len(sequence), width):
         own, options = slice(start, start + width), []
         for name in present[:_MOST_OPTIONS]:
-            marked = overfull.get(name)
-            broken = np.zeros_like(flags[name]) if marked is None else marked
-            options.append(OptionRow(name, _path(flags[name][own] & ~broken[own]), _path(broken[own])))
+            broken = at_fault[name][own]
+            options.append(OptionRow(name, _path(flags[name][own] & ~broken), _path(broken)))
         positions = range(start + 1, min(start + width, len(sequence)) + 1)
         ticks = [position for position in positions if position % step == 0]
         bands.append(Band(start + 1, _runs(values[own], start + 1, fills), options, ticks))
@@ -95,10 +97,11 @@ def _path(marked: BoolArray) -> str:
 
 
 def _fills(names: list[str], are_colors: bool) -> dict[str, str]:
-    """A paint whose name is a known colour is shown in it."""
+    """A paint whose name is a known colour is shown in it. Beside such paints, the others are pale."""
     from matplotlib import colormaps
     from matplotlib.colors import CSS4_COLORS, to_hex
 
-    spare = itertools.cycle([to_hex(colormaps["tab20"](index)) for index in [*range(0, 20, 2), *range(1, 20, 2)]])
     known = {name: CSS4_COLORS.get(folded(name).replace(" ", "")) for name in names if are_colors}
+    strong, pale = ([to_hex(colormaps["tab20"](index)) for index in range(first, 20, 2)] for first in (0, 1))
+    spare = itertools.cycle(pale if any(known.values()) else [*strong, *pale])
     return {name: str(known.get(name) or next(spare)) for name in names}

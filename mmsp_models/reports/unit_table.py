@@ -14,6 +14,7 @@ from ..io.tables import own_output
 from ..io.tables.cells import flag_of, is_time
 
 _MOST_OTHER_COLUMNS = 3
+_LONGEST_WHOLE = 12  # letters
 _NUMBERS = ("position", own_output.LAUNCH, own_output.OVERLOAD, own_output.STOPPAGE)
 _WORTH_A_LOOK = (own_output.OVERLOADED, own_output.BROKEN, own_output.CHANGE)
 
@@ -45,8 +46,11 @@ def unit_table(floor: ShopFloor) -> UnitTable:
     others = {name: [model.attributes.get(name, "") for model in models] for name in attributes}
     others = _text_columns(orders, shown=[first["model"], first["colour"]], before=others)
     columns = [
-        *((header.removeprefix("planned "), _class_of(header), cells) for header, cells in first.items()),
-        *((header, "", cells) for header, cells in list(others.items())[:_MOST_OTHER_COLUMNS]),
+        *(
+            (header.removeprefix("planned "), _class_of(header) or _class_by(cells), cells)
+            for header, cells in first.items()
+        ),
+        *((header, _class_by(cells), cells) for header, cells in list(others.items())[:_MOST_OTHER_COLUMNS]),
         *((header.removeprefix("planned "), _class_of(header), cells) for header, cells in remarks.items()),
     ]
     headers, classes, cells = zip(*(column for column in columns if any(column[2])))
@@ -71,7 +75,12 @@ def _text_columns(
 def _class_of(header: str) -> str:
     if header in _NUMBERS:
         return "number"
-    return {own_output.BROKEN: "broken", own_output.CHANGE: "changed", "order": "whole"}.get(header, "")
+    return {own_output.BROKEN: "broken", own_output.CHANGE: "changed"}.get(header, "")
+
+
+def _class_by(cells: Sequence[object]) -> str:
+    """Short cells, such as dates and order numbers, are not broken across lines."""
+    return "whole" if all(len(str(cell)) <= _LONGEST_WHOLE for cell in cells) else ""
 
 
 def _text(cell: object, header: str) -> str:

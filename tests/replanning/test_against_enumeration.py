@@ -194,6 +194,16 @@ def test_the_fewest_are_deferred(helped, monkeypatch):
     assert {None, 1, 2, 3} <= counts
 
 
+def test_counting_adds_up_shortages_that_overlap(monkeypatch):
+    tried, keeping = [], deferring.Deferring._keeping
+    monkeypatch.setattr(deferring.Deferring, "_keeping", lambda *given: tried.append(given[2]) or keeping(*given))
+    models = [mmsp.Model(name, demand, options=list(name)) for name, demand in {"x": 2, "y": 2, "xy": 1}.items()]
+    rules = [mmsp.Rule(name, max=1) for name in "xy"]
+    line = mmsp.Instance(models, options=[mmsp.Option(name) for name in "xy"], rules=rules)
+    assert len(mmsp.replan(line, ["x", "y"]).deferred) == fewest_to_defer(line) == 3
+    assert tried == [3]
+
+
 def test_a_colour_too_rare_for_its_shortest_run_can_be_deferred_altogether():
     models = [mmsp.Model("A", 4, color="red"), mmsp.Model("B", 1, color="blue")]
     line = mmsp.Instance(models, rules=[mmsp.Rule(kind="run", attribute="color", min=3)])

@@ -83,6 +83,18 @@ def test_an_order_of_several_units_may_shrink_or_grow():
     assert result.moved == 0 and sorted(change[:2] for change in result.changes) == [("A", "cancelled"), ("B", "added")]
 
 
+def test_the_plan_itself_can_be_the_published_sequence():
+    result = mmsp.replan(plan(), "plan.csv")
+    assert (result.orders, result.changes) == (list(ROWS), ())
+
+
+def test_a_rule_with_no_slack_moves_only_its_own_units():
+    models = [mmsp.Model(f"M{number}", 1, options=["tow"] if number % 8 == 0 else []) for number in range(96)]
+    rules = [mmsp.Rule("tow", max=1, window=5), mmsp.Rule("tow", max=0, last=40)]
+    line = mmsp.Instance(models, options=[mmsp.Option("tow")], rules=rules)
+    assert mmsp.replan(line, line.model_names, "setups", time_limit=3).moved <= 12
+
+
 def test_a_result_can_be_planned_again():
     first = mmsp.replan(plan(), PUBLISHED)
     assert mmsp.replan(plan(**{"07": "Van,9,"}), first).orders.count("07") == 1

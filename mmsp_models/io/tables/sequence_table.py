@@ -13,7 +13,7 @@ from ...core.published import Entry, entries_of
 from ...core.sequences import encode, names_of
 from ..files import Note
 from .grids import Row, key_of, text_of
-from .headers import Fit, role_of
+from .headers import Fit, role_of, setting_of
 from .own_output import OWN_PREFIX
 from .safe_csv import unguarded
 from .table import Table
@@ -80,8 +80,13 @@ def entries_in(table: Table, instance: Instance) -> list[Entry]:
 
 
 def unit_rows(table: Table, spellings: Collection[str]) -> list[Row]:
-    """Without a row of totals, unless something has that name."""
-    rows = [row for row in table.rows if "Total" in spellings or key_of(row.cells[row.first_filled]) != "total"]
+    """Without totals and the line's settings, which a plan has, unless something has such a name."""
+
+    def is_unit(label: str) -> bool:
+        is_remark = key_of(label) == "total" or setting_of(key_of(label), sure=True)
+        return not is_remark or label in spellings or label.capitalize() in spellings
+
+    rows = [row for row in table.rows if row.filled and is_unit(text_of(row.cells[row.first_filled]))]
     _check_positions(table, rows)
     return rows
 

@@ -51,6 +51,7 @@ nav:
       - methods.md
       - plant-rules.md
       - tables.md
+      - replanning.md
       - file-formats.md
       - certificates.md
       - verifying.md

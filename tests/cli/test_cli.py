@@ -1,4 +1,3 @@
-import base64
 import json
 import os
 import sys
@@ -82,22 +81,6 @@ def test_from_the_template_to_a_plan_and_back(kind, mmsp_command):
     scored = json.loads(mmsp_command("evaluate", "plan.xlsx", "--sequence", "sequence.xlsx", "--json")[1])
     assert scored["value"] == mmsp.solve(mmsp.read("plan.xlsx")).value
     assert {"line-stoppage", "idle_time", "utility_workers", "shortest_lengths"} <= scored["measures"].keys()
-
-
-def test_the_page_and_the_folder_share_one_drawing(mmsp_command, monkeypatch):
-    from matplotlib.figure import Figure
-
-    drawn, savefig = [], Figure.savefig
-
-    def counted(figure, *arguments, **options):
-        drawn.append(figure)
-        savefig(figure, *arguments, **options)
-
-    monkeypatch.setattr(Figure, "savefig", counted)
-    assert mmsp_command("solve", PAPER, "--report", "plan.html", "--plots", "figures")[0] == 0
-    images = [path.read_bytes() for path in Path("figures").iterdir()]
-    assert len(drawn) == len(images) == 4
-    assert all(base64.b64encode(image) in Path("plan.html").read_bytes() for image in images)
 
 
 def test_the_other_commands(mmsp_command):

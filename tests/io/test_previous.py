@@ -40,6 +40,13 @@ def test_a_column_that_is_missing_is_filled_in_by_model_or_asked_for():
         mmsp.read("tuesday.csv", previous="out.csv", **LINE)
 
 
+def test_an_option_is_found_under_another_ratio():
+    Path("out.csv").write_text(HEADER.replace("1/3", "2/5") + MONDAY)
+    today = mmsp.read("tuesday.csv", previous="out.csv", **LINE)
+    options = {model.name: model.options for model in today.models}
+    assert [options[name] for name in today.previous] == [(), ("Roof",), ("Roof",)]
+
+
 def test_a_bad_cell_is_placed_in_its_own_file():
     Path("out.csv").write_text(HEADER + MONDAY.replace("13", "soon"))
     with pytest.raises(mmsp.InputError, match=r"out.csv: row 3, column 'Trim'"):

@@ -12,10 +12,17 @@ from ..findings import ASIDE
 from .choices import Earlier, loosely
 from .columns import Columns
 from .grids import Cell, Row, text_of
+from .headers import ratio_in
 from .row_kinds import Layout
 from .table import Table
 
 _ABOUT_ITS_OWN_DAY = ("order", "demand", "earliest", "latest", "previous", "frozen")
+
+
+def column_key(header: str) -> str:
+    """An option is the same one if its ratio has changed overnight."""
+    ratio = ratio_in(header)
+    return loosely(ratio.name if ratio and ratio.name else header)
 
 
 def earlier_table(earlier: Earlier, layout: Layout, columns: Columns, used: Collection[str], note: Note) -> Table:
@@ -35,7 +42,7 @@ def earlier_table(earlier: Earlier, layout: Layout, columns: Columns, used: Coll
     for unit in earlier.units:
         cells: list[Cell] = [""] * len(headers)
         for column in wanted:
-            key = loosely(headers[column])
+            key = column_key(headers[column])
             if column == roles.get("model") and unit.model and key not in unit.cells:
                 cells[column] = unit.model
             elif key in unit.cells:

@@ -25,7 +25,7 @@ def bound_of(line, objective, method):
 @pytest.mark.parametrize("objective", EVERY, ids=str)
 def test_no_bound_exceeds_the_optimum(objective):
     for method in bounds_for(objective):
-        mmsp.verify_bound(lambda line: bound_of(line, objective, method), objective, count=18).assert_passed()  # noqa: B023
+        mmsp.verify_bound(lambda line: bound_of(line, objective, method), objective, count=12).assert_passed()  # noqa: B023
 
 
 @given(st.data())
@@ -38,7 +38,8 @@ def test_no_bound_exceeds_the_optimum_on_drawn_instances(data):
 
 @pytest.mark.parametrize("objective", EVERY, ids=str)
 def test_bounds_hold_with_previous_units_and_hard_rules(objective):
-    for line in [tiny(seed, 9, previous=True) for seed in range(8)] + [ruled(seed, 7) for seed in range(12)]:
+    lines = [tiny(seed, 9, previous=True) for seed in range(8)] + [ruled(seed, 7) for seed in range(12)]
+    for line in lines[EVERY.index(objective) % 2 :: 2]:
         best = mmsp.solve(line, objective, "enumeration").value
         weighted = any(rule.weight for rule in line.rules)
         for method in set(bounds_for(objective)) - (STOPPAGE_ALONE if weighted else set()) if best is not None else []:

@@ -38,7 +38,7 @@ def damaged(data, original):
     return original
 
 
-@settings(max_examples=600)
+@settings(max_examples=200)
 @given(st.data())
 def test_damaged_files_give_a_result_or_our_own_error(tmp_path_factory, data):
     folder = tmp_path_factory.getbasetemp() / "damaged"

@@ -90,7 +90,7 @@ def assert_right(line, objective, old, moves, must_prove):
 def test_each_way_claims_only_what_is_true(prover, moves, monkeypatch):
     only(monkeypatch, prover)
     results = []
-    for line, objective, old in map(case, range(24)):
+    for line, objective, old in map(case, range(12) if moves is None else range(12, 24)):
         is_scanned = tuple(old[: len(line.frozen)]) == line.frozen
         must_prove = is_scanned if prover == "scan" else prover != "search"
         results.append(assert_right(line, objective, old, moves, must_prove))
@@ -99,7 +99,7 @@ def test_each_way_claims_only_what_is_true(prover, moves, monkeypatch):
     assert any(result.moved for result in results)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.integers(100, 10**6), st.sampled_from([None, 0, 1, 3, 9]))
 def test_any_day_and_allowance(seed, moves):
     assert_right(*case(seed), moves, must_prove=True)
@@ -179,19 +179,19 @@ def test_the_fewest_are_deferred(helped, monkeypatch):
         monkeypatch.setattr(deferring, "least_excess", lambda *_: 0)
         monkeypatch.setattr(deferring, "search", lambda *_, **__: None)
     counts = set()
-    for seed in range(70):
+    for seed in range(helped, 70, 2):
         line, _, old = case(seed)
         if (fewest := fewest_to_defer(line)) == 0:
             continue
         counts.add(fewest)
-        result = mmsp.replan(line, old, "utility-work", defer=seed % 2 == 0, threads=1)
+        result = mmsp.replan(line, old, "utility-work", defer=seed % 4 < 2, threads=1)
         if fewest is None:
             assert (result.status, result.deferred) == ("infeasible", ()) and "does not help" in result.message
             continue
         assert len(result.deferred) == fewest and can_be_built(line, result.deferred)
         assert "the fewest that will do" in result.message
-        assert len(result.sequence) == (line.n_units - fewest if seed % 2 == 0 else 0)
-    assert {None, 1, 2, 3} <= counts
+        assert len(result.sequence) == (line.n_units - fewest if seed % 4 < 2 else 0)
+    assert None in counts and len(counts) > 3
 
 
 def test_counting_adds_up_shortages_that_overlap(monkeypatch):

@@ -32,7 +32,7 @@ def assert_proves(line, objective, method, best, **options):
 @pytest.mark.parametrize("method", ["highs", "cbc", "cp-sat"])
 @pytest.mark.parametrize("objective", [*CORE, *CHANGEOVERS, mmsp.UsageVariation()], ids=str)
 def test_models_agree_with_enumeration(objective, method):
-    for seed in range(12):
+    for seed in {"highs": range(8), "cbc": range(8, 12), "cp-sat": range(12)}[method]:  # the first two share a model
         line, best = case(seed, objective)
         assert_proves(line, objective, method, best, parameters=PLAIN)
 
@@ -52,7 +52,7 @@ def test_other_exact_methods_agree_with_enumeration(objective):
     for method in serving:
         if method in ("highs", "cbc") and objective in LEVEL:
             continue
-        for seed in range(12):
+        for seed in {"highs": range(8), "cbc": range(8, 12)}.get(method, range(12)):
             line, best = case(seed, objective)
             # One move of search leaves the method itself to find the optimum.
             assert_proves(line, objective, method, best, iterations=1)

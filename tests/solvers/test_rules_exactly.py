@@ -31,7 +31,8 @@ def test_a_rule_alone(form):
     binds = False
     for seed in range(7):
         line, objective = with_forms(seed, [form], 5), OBJECTIVES[seed % 4]
-        best = assert_all_agree(line, objective, plain=seed != 1)
+        methods = ["enumeration", "dp", "highs" if seed % 3 else "cbc", "cp-sat"]
+        best = assert_all_agree(line, objective, plain=seed != 1, methods=methods)
         binds |= best != optimum(dataclasses.replace(line, rules=()), objective)
         assert mmsp.solve(line, objective, "search", iterations=5000).value == best
     assert binds
@@ -41,7 +42,8 @@ def test_a_rule_alone(form):
 def test_rules_in_pairs(first):
     for seed, second in enumerate(RULE_FORMS[first:], first):
         seed += seed % 8 == 7  # the eighth shape has a single unit
-        assert_all_agree(with_forms(seed, [RULE_FORMS[first], second], 5), OBJECTIVES[seed % 4], plain=seed % 3 > 0)
+        line, milp = with_forms(seed, [RULE_FORMS[first], second], 5), "highs" if seed % 5 else "cbc"  # of one model
+        assert_all_agree(line, OBJECTIVES[seed % 4], plain=seed % 3 > 0, methods=["enumeration", "dp", milp, "cp-sat"])
 
 
 @given(st.data())

@@ -21,6 +21,7 @@ from ..core.ticks import plain_number
 from ..io.files import PathLike
 from ..io.sequence_reading import read_entries
 from ..replanning.deferring import Deferring
+from ..replanning.frozen_faults import broken_by_frozen
 from ..replanning.planning import USUAL_SECONDS, attempt, improve_plan, keep_rules
 from ..replanning.standing import Standing
 from ..replanning.units import Day
@@ -106,11 +107,15 @@ class _Job:
         self._seconds = limit.remaining() if limit.remaining() < math.inf else USUAL_SECONDS
         self._now = day, self._standing_of(day)
         self._conflict: str | None = None
+        self._frozen_fault = ""
         self._deferring: Deferring | None = None
         self._whole_day = day
 
     def work(self) -> None:
         day, standing = self._now
+        if rules := broken_by_frozen(day.instance, standing):
+            self._frozen_fault = f"the frozen units already break: {'; '.join(rules[:_MOST_NAMED])}"
+            return
         self._conflict = keep_rules(standing.run, standing, self._seconds)
         if self._conflict is not None:
             run = standing.run.share(_DEFERRING_SHARE if self._defer else 1)
@@ -178,6 +183,8 @@ class _Job:
         return tuple(each.order for each in self._whole_day.without(best.counts).gone if each.kind == "deferred")
 
     def _verdict(self, standing: Standing, deferred: tuple[str, ...]) -> tuple[Status, str]:
+        if self._frozen_fault:
+            return "infeasible", f"{self._frozen_fault}. Freeze fewer, or let the rule begin after them"
         shortage = "" if self._conflict is None else f"{self._conflict}. {self._advice(deferred)}"
         if not standing.feasible:
             if shortage:

@@ -130,13 +130,16 @@ def what_if(
     start = today[0].sequence or start
     # The variants get more search than that plan has had. These runs show what more search alone brings.
     for number in range(_CONTROL_RUNS):
-        if today[0].status in ("optimal", "infeasible"):
+        if today[0].status in ("optimal", "infeasible") or runs.clock.expired():
             runs.skip()
         else:
             today.append(runs.solve(problem.instance, start, seed + 1 + number))
 
     results, skipped = [], []
     for variant in variants:
+        if runs.clock.expired():
+            skipped.append(f"{variant.change}: no time was left")
+            continue
         try:
             results.append((variant, runs.solve(variant.build(), start, seed)))
         except InputError as error:  # such as a station too long for the skip policy
@@ -146,7 +149,7 @@ def what_if(
 
 
 class _Runs:
-    """Each run gets an equal share of the time that is left. After Ctrl-C they only score the current plan."""
+    """Each run gets an equal share of the time that is left. Ctrl-C leaves none."""
 
     def __init__(
         self,

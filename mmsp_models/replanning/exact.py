@@ -36,7 +36,7 @@ def prove_moves(run: Run, standing: Standing) -> None:
     near.cp.model.minimize(near.moved)
 
     def bounded(bound: float) -> None:
-        standing.needs_moves(min(most + 1, math.ceil(bound - _MARGIN)))
+        standing.needs_moves(math.ceil(min(most + 1, bound) - _MARGIN))
 
     solver, status = run_solver(run, near.cp.model, near.offer, bounded, **WITH_FULL_LP)
     if status in ("OPTIMAL", "INFEASIBLE"):

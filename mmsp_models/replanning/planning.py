@@ -30,9 +30,9 @@ def keep_rules(run: Run, standing: Standing, seconds: float) -> str | None:
     if not standing.feasible and run.scorer.hard and find_shortfall(run, run.scorer.hard.rules):
         return _settled(run, standing, settle_rules).board.message
     is_small = run.instance.n_units <= _MOST_UNITS_PROVED
-    if is_small or standing.allowance <= _MOST_MOVES_SCANNED:
-        with attempt():
-            scan(run.within(_SCAN_SHARE * seconds), standing)
+    is_out_of_reach = not is_small and standing.allowance > _MOST_MOVES_SCANNED
+    with attempt():
+        scan(run.within(_SCAN_SHARE * seconds), standing, until_feasible=is_out_of_reach)
     while not standing.feasible:
         run.clock.check()
         search(run.within(_MENDING_SHARE * seconds), standing, _PATIENCE_SHARE * seconds, until_feasible=True)

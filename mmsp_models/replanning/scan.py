@@ -38,7 +38,7 @@ class _Batch(NamedTuple):
     sources: IntArray
 
 
-def scan(run: Run, standing: Standing) -> None:
+def scan(run: Run, standing: Standing, until_feasible: bool = False) -> None:
     baseline = standing.baseline
     if not np.array_equal(baseline.old[: len(baseline.frozen)], baseline.frozen):
         return  # otherwise no unit needs to enter or leave the frozen start, which the walks cannot judge
@@ -52,7 +52,7 @@ def scan(run: Run, standing: Standing) -> None:
             standing.needs_moves(moves + 1)
         elif moves >= min(standing.cap, baseline.common - 1):
             standing.proved_by = SOURCE
-        if standing.optimal:
+        if standing.optimal or (until_feasible and standing.feasible):
             return
 
 

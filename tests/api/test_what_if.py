@@ -67,6 +67,11 @@ def test_a_better_plan_for_the_day_as_it_is_counts_as_no_saving(monkeypatch):
     assert {each.saving for each in mmsp.what_if(line).scenarios} == {0}
 
 
+def test_changes_that_get_no_time_are_named():
+    found = mmsp.what_if(mmsp.generate.tight_line(3, 2, 9), time_limit=0)
+    assert found.scenarios == () and len(found.skipped) == 3 and "no time was left" in found.skipped[0]
+
+
 def test_the_command(mmsp_command):
     line = mmsp.Instance.from_arrays([3, 1], [[14, 9], [6, 9]], cycle_time=10, station_lengths=[15, 20])
     mmsp.write(line, "line.json")

@@ -25,7 +25,7 @@ def bound_of(line, objective, method):
 @pytest.mark.parametrize("objective", EVERY, ids=str)
 def test_no_bound_exceeds_the_optimum(objective):
     for method in bounds_for(objective):
-        mmsp.verify_bound(lambda line: bound_of(line, objective, method), objective, count=12).assert_passed()  # noqa: B023
+        mmsp.verify_bound(lambda line: bound_of(line, objective, method), objective, count=14).assert_passed()  # noqa: B023
 
 
 @given(st.data())

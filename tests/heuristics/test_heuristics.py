@@ -147,12 +147,12 @@ def test_every_heuristic_passes_verify(method):
     needs_times = method["name"] in ("time-spread", "tamura-goal-chasing")
     objectives = ["utility-work", "workload-variation"] if needs_times else method["objectives"]
     for objective in objectives:
-        mmsp.verify(lambda line: quickly(line, objective, method["name"]), objective, count=12).assert_passed()  # noqa: B023
+        mmsp.verify(lambda line: quickly(line, objective, method["name"]), objective, count=14).assert_passed()  # noqa: B023
 
 
 @pytest.mark.parametrize("objective", EVERY, ids=str)
 def test_search_finds_small_optima(objective):
-    mmsp.verify(lambda line: mmsp.solve(line, objective, "search"), objective, count=12, max_gap=0).assert_passed()
+    mmsp.verify(lambda line: mmsp.solve(line, objective, "search"), objective, count=14, max_gap=0).assert_passed()
 
 
 def test_search_keeps_plant_rules():

@@ -140,7 +140,7 @@ def test_a_scan_that_is_cut_short_claims_nothing(name, value, monkeypatch):
 
 
 def test_a_false_proof_is_a_loud_error(monkeypatch):
-    monkeypatch.setattr(planning, "scan", lambda run, standing: standing.needs_moves(3))
+    monkeypatch.setattr(planning, "scan", lambda run, standing, **_: standing.needs_moves(3))
     line = mmsp.Instance([mmsp.Model("A", 3), mmsp.Model("B", 1, latest=1)])
     with pytest.raises(mmsp.SolverError, match="said to need 3 moves"):
         mmsp.replan(line, list("AAAB"), "setups")
@@ -186,12 +186,25 @@ def test_the_fewest_are_deferred(helped, monkeypatch):
         counts.add(fewest)
         result = mmsp.replan(line, old, "utility-work", defer=seed % 4 < 2, threads=1)
         if fewest is None:
-            assert (result.status, result.deferred) == ("infeasible", ()) and "does not help" in result.message
+            assert (result.status, result.deferred) == ("infeasible", ())
+            assert "does not help" in result.message or "already break" in result.message
             continue
         assert len(result.deferred) == fewest and can_be_built(line, result.deferred)
         assert "the fewest that will do" in result.message
         assert len(result.sequence) == (line.n_units - fewest if seed % 4 < 2 else 0)
     assert None in counts and len(counts) > 3
+
+
+def test_what_the_frozen_units_break_no_plan_mends():
+    blamed = 0
+    for seed, form in enumerate(2 * [form for form in reference.RULE_FORMS if form[1] is None]):
+        line = reference.with_forms(seed, [form])
+        old = reference.shuffled(line, seed)
+        result = mmsp.replan(line, old, "setups", freeze=4, threads=1)
+        if "already break" in result.message:
+            blamed += 1
+            assert fewest_to_defer(dataclasses.replace(line, frozen=old[:4])) is None
+    assert blamed > 3
 
 
 def test_counting_adds_up_shortages_that_overlap(monkeypatch):

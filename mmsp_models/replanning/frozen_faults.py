@@ -1,0 +1,35 @@
+"""Hard rules that the frozen units break among themselves. No plan mends those, however short its day is."""
+
+from ..core.instance import Instance
+from ..core.rules import plant_rules
+from ..core.sequences import indices_of
+from ..formulations import runs  # noqa: F401  (importing it registers its formulations)
+from ..formulations.counts import Count
+from ..formulations.rules import counts_of
+from .standing import Standing
+
+
+def broken_by_frozen(instance: Instance, standing: Standing) -> list[str]:
+    """Their labels. A count that lies wholly in the frozen start is the same in every day that has that start."""
+    frozen = indices_of(instance, instance.frozen).tolist()
+    if not frozen or standing.feasible:
+        return []
+    suspects = {rule.rule for rule in standing.run.scorer.broken_rules(standing.best.sequence) if rule.hard}
+    return list(
+        dict.fromkeys(
+            rule.label
+            for rule in plant_rules(instance, hard=True)
+            if rule.label in suspects and any(_is_missed(count, frozen) for count in counts_of(rule, instance))
+        )
+    )
+
+
+def _is_missed(count: Count, frozen: list[int]) -> bool:
+    ends = [count.positions.stop, *(cell.position + 1 for cell in count.also)]
+    if not count.positions or max(ends) > len(frozen):
+        return False
+    units = sum(
+        any(model in cell.models for model in frozen[0 if cell.or_earlier else cell.position : cell.position + 1])
+        for cell in count.cells
+    )
+    return not count.low <= units <= count.high

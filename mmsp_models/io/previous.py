@@ -10,7 +10,6 @@ from .files import PathLike, as_path, handling
 from .sequence_reading import Listed, names_in_cells, stored_sequence
 from .tables.choices import Earlier, EarlierUnit
 from .tables.grids import Grid, Row, text_of
-from .tables.on_the_line import column_key
 from .tables.safe_csv import unguarded
 from .tables.sequence_table import column_of, model_columns_of, name_in, unit_rows
 from .tables.table import Table
@@ -67,7 +66,7 @@ def _names(stored: Listed | Grid) -> list[str]:
 
 def _unit_of(table: Table, row: Row) -> EarlierUnit:
     cells = {
-        column_key(header): unguarded(cell) if table.delimiter and isinstance(cell, str) else cell
+        header: unguarded(cell) if table.delimiter and isinstance(cell, str) else cell
         for header, cell in zip(table.headers, row.cells)
         if header
     }

@@ -47,6 +47,28 @@ def test_an_option_is_found_under_another_ratio():
     assert [options[name] for name in today.previous] == [(), ("Roof",), ("Roof",)]
 
 
+@pytest.mark.parametrize(
+    ("yesterday", "today", "cells", "times", "options"),
+    [
+        ("Roof,Roof 1/3", "Roof,Roof 1/3", "13,x", (8, 13), ("Roof",)),
+        ("Roof,Roof 2/5", "Roof,Roof 1/3", "13,x", (8, 13), ("Roof",)),
+        ("Station 1/2,Station 3/4", "Station 1/2,Station 3/4", "13,7", (8, 13, 7), ()),
+    ],
+)
+def test_columns_that_share_a_name_keep_their_own_cells(yesterday, today, cells, times, options):
+    Path("out.csv").write_text(f"Order,Model,Trim,{yesterday}\n1,Van,8,{cells}\n")
+    Path("day.csv").write_text(f"Order,Model,Trim,{today}\n2,Car,9,{cells}\n")
+    day = mmsp.read("day.csv", previous="out.csv", **LINE)
+    assert [(model.times, model.options) for model in day.models if model.name in day.previous] == [(times, options)]
+
+
+def test_a_station_does_not_stand_in_for_an_option_of_its_name():
+    Path("out.csv").write_text("Order,Model,Roof\n1,Van,1\n")
+    Path("day.csv").write_text("Order,Model,Roof,Roof 1/3\n2,Car,9,x\n3,Bus,12,\n")
+    with pytest.raises(mmsp.InputError, match="has no column 'Roof 1/3'"):
+        mmsp.read("day.csv", previous="out.csv", **LINE)
+
+
 def test_a_bad_cell_is_placed_in_its_own_file():
     Path("out.csv").write_text(HEADER + MONDAY.replace("13", "soon"))
     with pytest.raises(mmsp.InputError, match=r"out.csv: row 3, column 'Trim'"):

@@ -30,7 +30,7 @@ class EarlierUnit(NamedTuple):
     order: str
     model: str  # as the planner calls it
     variant: str  # the same, with any number that we gave it
-    cells: Mapping[str, object]  # by the `column_key` of their headers
+    cells: Mapping[str, object]  # by header
 
 
 class Earlier(NamedTuple):

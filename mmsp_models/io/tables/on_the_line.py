@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from ...core import checks
 from ...core.errors import InputError
@@ -19,12 +19,6 @@ from .table import Table
 _ABOUT_ITS_OWN_DAY = ("order", "demand", "earliest", "latest", "previous", "frozen")
 
 
-def column_key(header: str) -> str:
-    """An option is the same one if its ratio has changed overnight."""
-    ratio = ratio_in(header)
-    return loosely(ratio.name if ratio and ratio.name else header)
-
-
 def earlier_table(earlier: Earlier, layout: Layout, columns: Columns, used: Collection[str], note: Note) -> Table:
     """In today's columns. One that the earlier file lacks is filled in by model, where today's orders agree on it.
 
@@ -33,6 +27,7 @@ def earlier_table(earlier: Earlier, layout: Layout, columns: Columns, used: Coll
     headers, roles = layout.table.headers, columns.roles.columns
     left_out = {roles[role] for role in _ABOUT_ITS_OWN_DAY if role in roles}
     wanted = [column for column, header in enumerate(headers) if header and column not in left_out]
+    sources = _earlier_headers(headers, columns.options, earlier.units[0].cells)
     by_model: dict[str, list[Row]] = defaultdict(list)
     for row in layout.rows.data if "model" in roles else ():
         by_model[folded(text_of(row.cells[roles["model"]]))].append(row)
@@ -42,11 +37,10 @@ def earlier_table(earlier: Earlier, layout: Layout, columns: Columns, used: Coll
     for unit in earlier.units:
         cells: list[Cell] = [""] * len(headers)
         for column in wanted:
-            key = column_key(headers[column])
-            if column == roles.get("model") and unit.model and key not in unit.cells:
+            if column in sources:
+                cells[column] = unit.cells[sources[column]]
+            elif column == roles.get("model") and unit.model:
                 cells[column] = unit.model
-            elif key in unit.cells:
-                cells[column] = unit.cells[key]
             elif len(agreed := {row.cells[column] for row in by_model[folded(unit.model)]}) == 1:
                 cells[column] = agreed.pop()
             elif column not in columns.having(ASIDE) or folded(headers[column]) in used:
@@ -65,3 +59,25 @@ def earlier_table(earlier: Earlier, layout: Layout, columns: Columns, used: Coll
         return f"{earlier.place}: {earlier.units[row].place}, column {layout.table.label(column)}"
 
     return dataclasses.replace(layout.table, rows=rows, locate=locate)
+
+
+def _earlier_headers(headers: Sequence[str], options: Collection[int], earlier: Collection[str]) -> dict[int, str]:
+    """For each of today's columns that the earlier file has, its header there.
+
+    An option is the same one if its ratio has changed overnight. A station or another ratio may share its name, so
+    only columns that are left over on both sides are paired by name, and only where there is no choice.
+    """
+    spelt = {loosely(header): header for header in earlier}
+    found = {column: spelt[loosely(header)] for column, header in enumerate(headers) if loosely(header) in spelt}
+    spare = [header for header in earlier if header not in found.values()]
+    names = {column: _without_ratio(headers[column]) for column in options if column not in found}
+    for column, name in names.items():
+        namesakes = [header for header in spare if _without_ratio(header) == name]
+        if len(namesakes) == list(names.values()).count(name) == 1:
+            found[column] = namesakes[0]
+    return found
+
+
+def _without_ratio(header: str) -> str:
+    ratio = ratio_in(header)
+    return loosely(ratio.name if ratio and ratio.name else header)

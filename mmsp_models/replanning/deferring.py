@@ -43,7 +43,7 @@ class Deferring:
         self._refuted = {0}
         self._most = run.instance.n_units - max(1, len(run.instance.frozen))
         self._plan = baseline.first_plan()
-        self._taken = self._broken(run, self._plan) | _in_shortfall(run)
+        self._taken = run.scorer.broken_hard_labels(self._plan) | _in_shortfall(run)
         self._by_preference = self._preferred_units()
 
     @property
@@ -89,7 +89,7 @@ class Deferring:
             if standing.feasible:
                 self.best = Deferral(deferral.counts, standing.best.sequence)
                 return
-            self._taken |= self._broken(run, standing.best.sequence) - self._taken or every_rule
+            self._taken |= run.scorer.broken_hard_labels(standing.best.sequence) - self._taken or every_rule
         self._refuted.add(count)
 
     def _keeping(self, rules: Collection[str], count: int) -> Deferral | None:
@@ -121,10 +121,6 @@ class Deferring:
             for first, last in rule.positions if rule.hard else ():
                 is_faulty[max(0, first - 1) : last] = True
         return self._plan[np.argsort(is_faulty, kind="stable")[::-1]]
-
-    @staticmethod
-    def _broken(run: Run, sequence: SequenceArray) -> set[str]:
-        return {rule.rule for rule in run.scorer.broken_rules(sequence) if rule.hard}
 
 
 def _in_shortfall(run: Run) -> set[str]:

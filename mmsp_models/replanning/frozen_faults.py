@@ -14,7 +14,7 @@ def broken_by_frozen(instance: Instance, standing: Standing) -> list[str]:
     frozen = indices_of(instance, instance.frozen).tolist()
     if not frozen or standing.feasible:
         return []
-    suspects = {rule.rule for rule in standing.run.scorer.broken_rules(standing.best.sequence) if rule.hard}
+    suspects = standing.run.scorer.broken_hard_labels(standing.best.sequence)
     return list(
         dict.fromkeys(
             rule.label

@@ -35,7 +35,7 @@ def search(run: Run, standing: Standing, patience: float, until_feasible: bool =
 
 def _subjects_at_fault(run: Run, sequence: SequenceArray) -> list[BoolArray]:
     """(models,) each: the units of each hard count that the sequence breaks, and those of all of them."""
-    broken = {rule.rule for rule in run.scorer.broken_rules(sequence) if rule.hard}
+    broken = run.scorer.broken_hard_labels(sequence)
     subjects = {rule.models for rule in CountRule.found_in(run.instance) if rule.label in broken}
     flags = [np.isin(range(len(run.instance.models)), models) for models in sorted(subjects)]
     return [*flags, np.any(flags, axis=0)] if len(flags) > 1 else flags

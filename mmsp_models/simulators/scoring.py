@@ -100,6 +100,9 @@ class Scorer:
         present = [each for each in hard_then_weighted if isinstance(each, RuleSimulator)]
         return tuple(rule for each in present for rule in each.broken(sequence))
 
+    def broken_hard_labels(self, sequence: SequenceArray) -> set[str]:
+        return {rule.rule for rule in self.broken_rules(sequence) if rule.hard}
+
     def features(self) -> IntArray:
         """(models, any): models with equal rows are interchangeable in this problem."""
         return np.hstack([each.features() for each in [*self.simulators.values(), self.hard] if each])

@@ -179,20 +179,20 @@ def test_the_fewest_are_deferred(helped, monkeypatch):
         monkeypatch.setattr(deferring, "least_excess", lambda *_: 0)
         monkeypatch.setattr(deferring, "search", lambda *_, **__: None)
     counts = set()
-    for seed in range(helped, 70, 2):
+    for seed in range(70):
         line, _, old = case(seed)
         if (fewest := fewest_to_defer(line)) == 0:
             continue
         counts.add(fewest)
-        result = mmsp.replan(line, old, "utility-work", defer=seed % 4 < 2, threads=1)
+        result = mmsp.replan(line, old, "utility-work", defer=seed % 2 == 0, threads=1)
         if fewest is None:
             assert (result.status, result.deferred) == ("infeasible", ())
             assert "does not help" in result.message or "already break" in result.message
             continue
         assert len(result.deferred) == fewest and can_be_built(line, result.deferred)
         assert "the fewest that will do" in result.message
-        assert len(result.sequence) == (line.n_units - fewest if seed % 4 < 2 else 0)
-    assert None in counts and len(counts) > 3
+        assert len(result.sequence) == (line.n_units - fewest if seed % 2 == 0 else 0)
+    assert {None, 1, 2, 3} <= counts
 
 
 def test_what_the_frozen_units_break_no_plan_mends():

@@ -20,6 +20,11 @@ JSON_COMMANDS = [
     ["methods"],
     ["verify", f"{EXAMPLES / 'my_heuristic.py'}:heavy_light", "--count", "2"],
     ["bench", PAPER, "--method", "fast"],
+    ["inspect", EXAMPLES / "orders.csv"],
+    ["replan", "ruled.json", "--from", "A,A,B"],
+    ["what-if", "ruled.json", "--objective", "utility-work", "--time-limit", "2"],
+    ["solve", PAPER, "--objective", "utility-work", "--certificate", "proof.json"],
+    ["check", PAPER, "proof.json"],
 ]
 RULED = mmsp.Instance(
     [mmsp.Model("A", 2, [5], options=["x"], color="red", parts={"p": 1}), mmsp.Model("B", 1, [3], color="blue")],
@@ -87,6 +92,10 @@ def _returned():
         "frontier().points[]": mmsp.frontier(line, ["setups", "utility-work"]).points[0],
         "evaluate().broken_rules[]": mmsp.evaluate(RULED, ["A", "A", "B"]).broken_rules[0],
         "verify().rows[]": mmsp.verify(mmsp.solve, "setups", count=1).rows[0],
+        "solve().levels[]": mmsp.solve(line).levels[0],
+        "replan().changes[]": mmsp.replan(RULED, ["A", "A", "B"]).changes[0],
+        "what_if().scenarios[]": mmsp.what_if(RULED, "utility-work", time_limit=2).scenarios[0],
+        "inspect().findings[]": mmsp.inspect(EXAMPLES / "orders.csv").findings[0],
     }
 
 

@@ -13,11 +13,12 @@ import mmsp_models as mmsp
 from mmsp_models.cli.program import app
 from mmsp_models.io.json_format import plain
 
-RELEASE = Path(__file__).parent / "data" / "0.1.0"
+FIRST, SECOND = RELEASES = [Path(__file__).parent / "data" / version for version in ("0.1.0", "0.2.0")]
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
 
 def lost(kind, facts):
-    """The release's facts that no longer hold. Needing fewer arguments is no loss."""
+    """The releases' facts that no longer hold. Needing fewer arguments is no loss."""
     now = set(facts)
     needs = dict(fact.split(" needs ") for fact in now if " needs " in fact)
 
@@ -27,7 +28,8 @@ def lost(kind, facts):
             return set(ast.literal_eval(needs[name])) <= set(ast.literal_eval(listed))
         return fact in now
 
-    return [fact for fact in (RELEASE / f"interface-{kind}.txt").read_text("utf-8").splitlines() if not holds(fact)]
+    listings = [(release / f"interface-{kind}.txt").read_text("utf-8") for release in RELEASES]
+    return sorted({fact for listing in listings for fact in listing.splitlines() if not holds(fact)})
 
 
 def test_the_public_names_and_arguments_stay():
@@ -53,27 +55,27 @@ def test_a_lost_flag_or_a_new_need_is_noticed():
 @pytest.mark.parametrize(
     ("file", "rules", "content"),
     [
-        ("instance-v1.json", None, "instance-v1.json"),
-        ("mix.json", None, "mix.json"),
-        ("orders.json", None, "orders.json"),
-        ("mix.csv", None, "mix.json"),
-        ("orders.csv", "rules.csv", "orders.json"),
-        ("template-mix.xlsx", None, "template-mix.json"),
-        ("template-orders.xlsx", None, "template-orders.json"),
+        (FIRST / "instance-v1.json", None, "instance-v1.json"),
+        (FIRST / "mix.csv", None, "mix.json"),
+        *((release / "orders.csv", release / "rules.csv", "orders.json") for release in RELEASES),
+        *((release / name, None, name) for release in RELEASES for name in ("mix.json", "orders.json")),
+        *((release / "template-mix.xlsx", None, "template-mix.json") for release in RELEASES),
+        *((release / "template-orders.xlsx", None, "template-orders.json") for release in RELEASES),
     ],
 )
 def test_instances_open_whole(file, rules, content, tmp_path):
-    line = mmsp.read(RELEASE / file, rules=rules and RELEASE / rules)
-    expected = json.loads((RELEASE / content).read_text("utf-8"))
-    assert {"format_version": 1} | plain(line) == expected
+    line = mmsp.read(file, rules=rules)
+    expected = json.loads(file.with_name(content).read_text("utf-8"))
+    assert {"format_version": expected["format_version"]} | plain(line) == expected
     mmsp.write(line, tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text("utf-8")) == expected
 
 
+@every_release
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "json"])
 @pytest.mark.parametrize("name", ["mix", "orders"])
-def test_sequences_open_whole(name, suffix):
-    line, written = mmsp.read(RELEASE / f"{name}.json"), RELEASE / f"{name}-sequence.json"
+def test_sequences_open_whole(release, name, suffix):
+    line, written = mmsp.read(release / f"{name}.json"), release / f"{name}-sequence.json"
     result = json.loads(written.read_text("utf-8"))
     assert mmsp.read_sequence(written.with_suffix(f".{suffix}"), line) == result["sequence"]
     assert mmsp.evaluate(line, result["sequence"]).value == result["value"]
@@ -81,14 +83,38 @@ def test_sequences_open_whole(name, suffix):
 
 @pytest.mark.parametrize("file", ["sequence-v1.json", "sequence-v1.csv"])
 def test_a_sequence_with_a_guarded_name_opens(file):
-    assert mmsp.read_sequence(RELEASE / file, mmsp.read(RELEASE / "instance-v1.json")) == ["Sedan", "Sedan", "=Coupe"]
+    assert mmsp.read_sequence(FIRST / file, mmsp.read(FIRST / "instance-v1.json")) == ["Sedan", "Sedan", "=Coupe"]
 
 
-def test_a_file_of_runs_opens_and_none_is_repeated(tmp_path):
-    runs = Path(shutil.copy(RELEASE / "runs.csv", tmp_path))
-    methods = ["auto", "random(samples=5)", "bound(method=capacity)"]
-    found = mmsp.bench([RELEASE / "mix.json", RELEASE / "orders.json"], None, methods, output=runs)
-    assert runs.read_bytes() == (RELEASE / "runs.csv").read_bytes()
-    with runs.open(encoding="utf-8-sig") as file:
-        written = {row["key"]: (row["status"], json.loads(row["sequence"])) for row in csv.DictReader(file)}
+@pytest.mark.parametrize("suffix", ["xlsx", "json"])
+def test_a_new_plan_opens(suffix):
+    written = json.loads((SECOND / "orders-replanned.json").read_text("utf-8"))
+    line = mmsp.read(SECOND / "orders.json")
+    assert mmsp.read_sequence(SECOND / f"orders-replanned.{suffix}", line) == written["sequence"]
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("mix", 4), ("orders", 15)])
+def test_certificates_are_still_valid(name, optimum):
+    found = mmsp.check(mmsp.read(SECOND / f"{name}.json"), SECOND / f"{name}-certificate.json")
+    assert (found.valid, found.optimal, found.lower_bound) == (True, True, optimum)
+
+
+def saved_runs(path):
+    with path.open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize(
+    ("release", "files", "methods"),
+    [
+        (FIRST, ["mix.json", "orders.json"], ["auto", "random(samples=5)", "bound(method=capacity)"]),
+        (SECOND, ["template-mix.json", "orders.json"], ["auto", "bound(method=capacity)"]),
+    ],
+)
+def test_a_file_of_runs_opens_and_none_is_repeated(release, files, methods, tmp_path):
+    runs = Path(shutil.copy(release / "runs.csv", tmp_path))
+    found = mmsp.bench([release / file for file in files], None, methods, output=runs)
+    assert runs.read_bytes() == (release / "runs.csv").read_bytes()
+    saved = [row for row in saved_runs(runs) if row["method"] in methods]
+    written = {row["key"]: (row["status"], json.loads(row["sequence"])) for row in saved}
     assert {row["key"]: (row["status"], row["sequence"]) for row in found.rows} == written

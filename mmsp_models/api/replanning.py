@@ -113,7 +113,7 @@ class _Job:
 
     def work(self) -> None:
         day, standing = self._now
-        if rules := broken_by_frozen(day.instance, standing):
+        if rules := broken_by_frozen(standing):
             self._frozen_fault = f"the frozen units already break: {'; '.join(rules[:_MOST_NAMED])}"
             return
         self._conflict = keep_rules(standing.run, standing, self._seconds)
@@ -180,7 +180,7 @@ class _Job:
     def _deferred(self) -> tuple[str, ...]:
         if not (self._deferring and (best := self._deferring.best)):
             return ()
-        return tuple(each.order for each in self._whole_day.without(best.counts).gone if each.kind == "deferred")
+        return self._whole_day.without(best.counts).deferred
 
     def _verdict(self, standing: Standing, deferred: tuple[str, ...]) -> tuple[Status, str]:
         if self._frozen_fault:

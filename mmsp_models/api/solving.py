@@ -17,7 +17,7 @@ from ..io.files import PathLike, check_writable
 from ..running import Run
 from ..running.supervisor import supervise
 from ..running.witnesses import Witnesses
-from ..solvers.conflicts import conflict_message, hard_rule_names, settle_rules
+from ..solvers.conflicts import conflict_message, settle_rules
 from .catalogue import find_method
 from .certifying import certify
 from .runs import begin_run
@@ -155,7 +155,8 @@ def _verdict(run: Run) -> tuple[Status, str]:
     """The status and its message. They come from the board alone, so no method can declare itself optimal."""
     board = run.board
     if board.infeasible:
-        return "infeasible", board.message or conflict_message(hard_rule_names(run.instance))
+        labels = dict.fromkeys(rule.label for rule in run.problem.rules(hard=True))
+        return "infeasible", board.message or conflict_message(list(labels))
     if not board.feasible:
         broken = [str(rule) for rule in run.scorer.broken_rules(run.incumbent) if rule.hard]
         listed = "; ".join(broken[:_MOST_RULES_NAMED])

@@ -14,7 +14,7 @@ from ..core.objective_data import ratios_of
 from ..core.objectives import LineStoppage, Objective, Spacing, WorkerPolicy
 from ..core.problem import Problem
 from ..core.result import Result, number_text
-from ..core.rules import FrozenStart, keeping_only, plant_rules
+from ..core.rules import FrozenStart, keeping_only
 from ..core.sequences import names_of
 from ..core.ticks import exact, plain_number
 from ..replanning.units import Day
@@ -230,7 +230,7 @@ def _variants(problem: Problem, lengthen: float | None, longer_cycle: float | No
         yield from _line_variants(instance, instance.cycle_time, lengthen, longer_cycle)
     elif lengthen is not None or longer_cycle is not None:
         raise InputError(f"stations and the cycle time have no bearing on {problem.objective}")
-    rules = [*plant_rules(instance, hard=True), *plant_rules(instance, hard=False)]
+    rules = [*problem.rules(hard=True), *problem.rules(hard=False)]
     labels = dict.fromkeys(rule.label for rule in rules)
     for label in labels:
         if label != FrozenStart.LABEL:  # those units are under way

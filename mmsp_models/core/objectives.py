@@ -186,11 +186,18 @@ class Changes(Repeatable, name="changes"):
 
 @dataclass(frozen=True)
 class BrokenRules(Objective):
-    """How far the hard plant rules are broken, or the penalty of the weighted ones. Internal."""
+    """The penalty of the weighted plant rules. Internal."""
 
     name: ClassVar[str] = "weighted-rules"
-    hard: bool = False
-    cyclic: bool = False  # whether the order repeats
+    hard: ClassVar[bool] = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class BrokenHardRules(BrokenRules):
+    """How far the hard plant rules are broken. Take it from `Problem.hard_rules`, which knows if the order repeats."""
+
+    hard: ClassVar[bool] = True
+    cyclic: bool
 
     def __str__(self) -> str:
-        return "hard-rules" if self.hard else self.name
+        return "hard-rules"

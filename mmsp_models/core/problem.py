@@ -16,8 +16,8 @@ from .combined import (
 from .errors import InputError
 from .instance import Instance
 from .objective_data import require_data
-from .objectives import BrokenRules, Objective, is_cyclic
-from .rules import plant_rules
+from .objectives import BrokenHardRules, BrokenRules, Objective, is_cyclic
+from .rules import PlantRule, plant_rules
 from .splitting import with_attributes
 from .ticks import exact
 
@@ -51,7 +51,7 @@ class Problem:
         for level in levels:
             for term in level:
                 require_data(term.objective, instance)
-        if any(rule.weight for rule in plant_rules(instance, hard=False)):
+        if any(rule.weight for rule in plant_rules(instance, BrokenRules())):
             levels[0] += (Term(BrokenRules(), Fraction(1)),)
         return cls(instance, chosen, tuple(levels))
 
@@ -60,9 +60,13 @@ class Problem:
         return list(dict.fromkeys(term.objective for level in self.levels for term in level))
 
     @property
-    def hard_rules(self) -> BrokenRules:
+    def hard_rules(self) -> BrokenHardRules:
         """What must come to 0. If any term says that the order repeats, forbidden set-ups count around the cycle."""
-        return BrokenRules(hard=True, cyclic=any(map(is_cyclic, single_objectives(self.objective))))
+        return BrokenHardRules(cyclic=any(map(is_cyclic, single_objectives(self.objective))))
+
+    def rules(self, *, hard: bool) -> list[PlantRule]:
+        """The hard plant rules, or the weighted ones."""
+        return plant_rules(self.instance, self.hard_rules if hard else BrokenRules())
 
     @property
     def first_term(self) -> Term:

@@ -22,7 +22,7 @@ _TERMS_A_CLASH = 4
 
 
 def rule_counts(instance: Instance, which: BrokenRules) -> Iterator[Count]:
-    for rule in plant_rules(instance, hard=which.hard, cyclic=which.cyclic):
+    for rule in plant_rules(instance, which):
         yield from valid_counts(rule, instance)
 
 

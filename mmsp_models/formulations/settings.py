@@ -21,7 +21,7 @@ from ..core.objectives import (
 )
 from ..core.problem import Problem
 from ..core.rules import plant_rules
-from . import rules, runs  # noqa: F401  (importing runs registers its formulations)
+from . import rules
 from .counts import window_terms
 
 FORMULATIONS = ("strengthened", "plain", "completed-work")
@@ -77,7 +77,7 @@ def _(objective: Spacing, instance: Instance) -> int:
 
 @_terms_a_position.register
 def _(objective: BrokenRules, instance: Instance) -> int:
-    return sum(rules.terms_a_position(rule, instance) for rule in plant_rules(instance, hard=objective.hard))
+    return sum(rules.terms_a_position(rule, instance) for rule in plant_rules(instance, objective))
 
 
 @_terms_a_position.register

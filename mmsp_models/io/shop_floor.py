@@ -15,7 +15,7 @@ from ..core.objectives import LineStoppage, Objective, Spacing, UtilityWork, Vio
 from ..core.problem import Problem
 from ..core.replanned import Change, Replan
 from ..core.result import Evaluation, Result, number_text
-from ..core.rules import CountRule, plant_rules
+from ..core.rules import CountRule
 from ..core.sequences import indices_of
 from ..core.ticks import LineTicks
 from ..simulators import Scorer, simulator_for
@@ -110,7 +110,7 @@ class ShopFloor:
 
     def _rules(self) -> list[Checked]:
         """Rules of one name and kind are one entry."""
-        rules = [*plant_rules(self.instance, hard=True), *plant_rules(self.instance, hard=False)]
+        rules = [*self.problem.rules(hard=True), *self.problem.rules(hard=False)]
         entries = {
             (rule.label, rule.hard): Checked(rule.label, "hard" if rule.hard else "weighted", 0, (), None)
             for rule in rules

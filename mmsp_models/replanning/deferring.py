@@ -18,7 +18,6 @@ from ..core.rules import FrozenStart, keeping_only
 from ..formulations.settings import Settings
 from ..running import Run
 from ..running.clock import OutOfTime
-from ..solvers.conflicts import hard_rule_names
 from ..solvers.counting import find_shortfall, least_excess
 from ..solvers.cp_sat import read_sequence, run_solver
 from .baseline import LOOSE, Baseline
@@ -68,11 +67,11 @@ class Deferring:
 
     def _is_too_few(self, count: int) -> bool:
         shorter = _shortened(keeping_only(self._run.instance, self._taken), count)
-        return least_excess(self._run, shorter) > count
+        return least_excess(self._run, dataclasses.replace(self._run.problem, instance=shorter)) > count
 
     def _try(self, count: int) -> None:
         """Either refute this number, or make it the best."""
-        every_rule = set(hard_rule_names(self._run.instance))
+        every_rule = {rule.label for rule in self._run.problem.rules(hard=True)}
         while deferral := self._keeping(self._taken, count):
             day = without(self._run.instance, deferral.counts)
             run = Run.begin(dataclasses.replace(self._run.problem, instance=day), self._run.clock, self._run.seed)

@@ -1,16 +1,14 @@
 """Hard rules that the frozen units break among themselves. No plan mends those, however short its day is."""
 
-from ..core.instance import Instance
-from ..core.rules import plant_rules
 from ..core.sequences import indices_of
-from ..formulations import runs  # noqa: F401  (importing it registers its formulations)
 from ..formulations.counts import Count
 from ..formulations.rules import counts_of
 from .standing import Standing
 
 
-def broken_by_frozen(instance: Instance, standing: Standing) -> list[str]:
+def broken_by_frozen(standing: Standing) -> list[str]:
     """Their labels. A count that lies wholly in the frozen start is the same in every day that has that start."""
+    instance = standing.run.instance
     frozen = indices_of(instance, instance.frozen).tolist()
     if not frozen or standing.feasible:
         return []
@@ -18,7 +16,7 @@ def broken_by_frozen(instance: Instance, standing: Standing) -> list[str]:
     return list(
         dict.fromkeys(
             rule.label
-            for rule in plant_rules(instance, hard=True)
+            for rule in standing.run.problem.rules(hard=True)
             if rule.label in suspects and any(_is_missed(count, frozen) for count in counts_of(rule, instance))
         )
     )

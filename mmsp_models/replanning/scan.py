@@ -48,7 +48,7 @@ def scan(run: Run, standing: Standing, until_feasible: bool = False) -> None:
         batches = stems.batches(moves)
         if batches is None or not _try_all(run, standing, walks, batches):
             return
-        if not (standing.feasible and standing.best.moved <= moves):
+        if not standing.has_plan_within(moves):
             standing.needs_moves(moves + 1)
         elif moves >= min(standing.cap, baseline.common - 1):
             standing.proved_by = SOURCE

@@ -31,6 +31,8 @@ class Standing:
         self.improved_at = 0.0
         self._lock, self._is_closed = threading.Lock(), False
         self.best = self._plan(baseline.first_plan(), "the published sequence")
+        # Of the plans that keep the hard rules. Within an allowance, the best may move more than this one.
+        self._least_moved = self.best if self.feasible else None
 
     @property
     def feasible(self) -> bool:
@@ -51,14 +53,21 @@ class Standing:
         meets_bounds = list(self.best.score.levels) == self.run.board.bounds
         return self.moves_are_settled and (bool(self.proved_by) or meets_bounds)
 
+    def has_plan_within(self, moves: int) -> bool:
+        return self._least_moved is not None and self._least_moved.moved <= moves
+
     def offer(self, sequence: SequenceArray, source: str) -> Plan:
         plan = self._plan(sequence, source)
         with self._lock:
-            if not self._is_closed and self.key(plan) < self.key(self.best):
+            if self._is_closed:
+                return plan
+            if not (plan.score.breaches or self.has_plan_within(plan.moved)):
+                self._least_moved = plan
+                self._verify()
+            if self.key(plan) < self.key(self.best):
                 if self.proved_by and self.key(plan)[:3] < self.key(self.best)[:3]:
                     raise SolverError(f"{self.proved_by} called a plan the best, but {source} found a better one")
                 self.best, self.improved_at = plan, self.run.clock.elapsed()
-                self._verify()
         return plan
 
     def needs_moves(self, count: int) -> None:
@@ -80,6 +89,6 @@ class Standing:
         return Plan(sequence, self.run.scorer.score(sequence), self.baseline.moved(sequence), source)
 
     def _verify(self) -> None:
-        if self.feasible and self.best.moved < self.fewest_moves:
+        if (plan := self._least_moved) and plan.moved < self.fewest_moves:
             claim = f"the rules were said to need {self.fewest_moves} moves"
-            raise SolverError(f"{claim}, but {self.best.source} keeps them with {self.best.moved}")
+            raise SolverError(f"{claim}, but {plan.source} keeps them with {plan.moved}")

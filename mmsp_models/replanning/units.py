@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter, defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ class Day:
     kept: list[Unit]
     new: list[Unit]
     gone: list[Change]
+    deferred: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, instance: Instance, entries: Sequence[Entry], freeze: int) -> "Day":
@@ -54,7 +55,10 @@ class Day:
         return Baseline(self.instance, np.array([unit.model for unit in self.kept], np.int32))
 
     def without(self, counts: IntArray) -> "Day":
-        """So many units of each model are deferred: the new ones first, and then the latest."""
+        """So many units of each model are deferred: the new ones first, and then the latest.
+
+        A mix has no orders to name, so it keeps its published units, and the plan drops those that save it most moves.
+        """
         left, surplus = counts.copy(), self.baseline.surplus
         staying, deferred = [], []
         for unit in reversed([*self.kept, *self.new]):
@@ -71,11 +75,13 @@ class Day:
             dataclasses.replace(each, demand=each.demand - int(n)) for each, n in zip(self.instance.models, counts)
         ]
         orders = [unit.order for unit in staying if unit.order]
+        settled = [change for change in reversed(deferred) if orders or not change.old_position]
         return Day(
             dataclasses.replace(self.instance, models=models, orders=orders),
-            kept=[unit for unit in staying if unit.position],
+            kept=[unit for unit in staying if unit.position] if orders else self.kept,
             new=[unit for unit in staying if not unit.position],
-            gone=[*self.gone, *reversed(deferred)],
+            gone=[*self.gone, *settled],
+            deferred=tuple(change.order for change in reversed(deferred) if change.kind == "deferred"),
         )
 
     def arranged(self, sequence: SequenceArray) -> tuple[list[Unit], list[Change]]:
@@ -91,8 +97,15 @@ class Day:
             units.append(unit)
             if slot == LOOSE:
                 changes.append(Change(unit.name, "moved" if unit.position else "added", unit.position, position))
-        surplus = [Change(unit.name, "cancelled", unit.position, None) for left in waiting.values() for unit in left]
+        surplus = self._dropped([unit for left in waiting.values() for unit in left])
         return units, changes + sorted([*self.gone, *surplus], key=lambda change: change.old_position or 0)
+
+    def _dropped(self, units: list[Unit]) -> Iterator[Change]:
+        """The published units of a mix that got no position."""
+        owed = Counter(self.deferred) - Counter(change.order for change in self.gone if change.kind == "deferred")
+        for unit in units:
+            owed[unit.name] -= 1
+            yield Change(unit.name, "cancelled" if owed[unit.name] < 0 else "deferred", unit.position, None)
 
 
 def _unit(instance: Instance, entry: Entry, position: int | None) -> Unit:

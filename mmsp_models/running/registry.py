@@ -9,7 +9,6 @@ from ..core import checks
 from ..core.errors import InputError, UnsupportedError
 from ..core.objectives import OBJECTIVES, BrokenRules, Objective
 from ..core.problem import Problem
-from ..core.rules import plant_rules
 
 Function = TypeVar("Function", bound=Callable[..., None])
 METHODS: dict[str, "Method"] = {}
@@ -45,7 +44,7 @@ class Method:
                 if not isinstance(objective, (BrokenRules, *(self.serves or [Objective]))):
                     raise UnsupportedError(f"it does not serve {objective}, only {', '.join(self.objectives)}")
             return
-        unhonoured = list(dict.fromkeys(rule.words for rule in plant_rules(problem.instance, hard=True)))
+        unhonoured = list(dict.fromkeys(rule.words for rule in problem.rules(hard=True)))
         if self.serves and BrokenRules() in problem.objectives:
             unhonoured.append("weighted rules")
         if unhonoured:

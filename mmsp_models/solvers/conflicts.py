@@ -6,8 +6,7 @@ Fewer rules allow more sequences. So if no sequence keeps some of the rules, non
 import dataclasses
 
 from ..core.arrays import SequenceArray
-from ..core.instance import Instance
-from ..core.rules import keeping_only, plant_rules
+from ..core.rules import keeping_only
 from ..formulations.settings import Settings
 from ..heuristics.construct.starts import offer_starts
 from ..running import Run
@@ -19,10 +18,6 @@ from .cp_sat import read_sequence, run_solver
 
 _MOST_NAMED = 20
 _TAKEN_A_NEW_RULE = 4  # each round takes in one broken rule, and one more for so many taken; it affects speed only
-
-
-def hard_rule_names(instance: Instance) -> list[str]:
-    return list(dict.fromkeys(rule.label for rule in plant_rules(instance, hard=True)))
 
 
 def settle_rules(run: Run) -> None:

@@ -12,7 +12,8 @@ import numpy as np
 
 from ..core.arrays import IntArray
 from ..core.instance import Instance
-from ..core.rules import CountRule, PlantRule, plant_rules
+from ..core.problem import Problem
+from ..core.rules import CountRule, PlantRule
 from ..formulations.counts import Count
 from ..formulations.rules import valid_counts
 from ..native.compiling import lean
@@ -44,13 +45,13 @@ def find_shortfall(run: Run, rules: Sequence[PlantRule]) -> Shortfall | None:
     return None
 
 
-def least_excess(run: Run, instance: Instance) -> int:
-    """At least so many of the instance's units find no room in its positions, which may be fewer than they are.
+def least_excess(run: Run, problem: Problem) -> int:
+    """At least so many of the problem's units find no room in its positions, which may be fewer than they are.
 
     The excesses of the kinds add up, less for each kind the units that it shares with those counted before it.
     """
-    excesses = {}
-    for models, by_rule in _counts_by_models(run, plant_rules(instance, hard=True), instance).items():
+    instance, excesses = problem.instance, {}
+    for models, by_rule in _counts_by_models(run, problem.rules(hard=True), instance).items():
         ordered = sum(instance.demands[model] for model in models)
         excesses[models] = ordered - _nearest_allowed(by_rule, instance.n_units, ordered)
     counted: set[int] = set()

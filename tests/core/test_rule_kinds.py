@@ -8,6 +8,7 @@ from reference import all_sequences, keeps_hard_rules, optimum
 
 import mmsp_models as mmsp
 from mmsp_models.core import rules
+from mmsp_models.core.problem import Problem
 from mmsp_models.formulations.rules import counts_of
 from mmsp_models.simulators.rules.checker import CHECKERS, Checker, Fault
 
@@ -43,10 +44,10 @@ def test_every_field_is_data_or_is_read_by_a_kind():
 @pytest.mark.parametrize("kind", BINDING)
 def test_a_kind_is_found_named_and_removed(kind):
     line = dataclasses.replace(FREE, **BINDING[kind])
-    (rule,) = rules.plant_rules(line, hard=True)
+    (rule,) = Problem.of(line, "setups").rules(hard=True)
     assert type(rule) is kind
     assert rules.keeping_only(line, [rule.label]) == line
-    assert rules.plant_rules(rules.keeping_only(line, []), hard=True) == []
+    assert Problem.of(rules.keeping_only(line, []), "setups").rules(hard=True) == []
     wrong = next(sequence for sequence in all_sequences(line) if not keeps_hard_rules(line, sequence))
     assert [broken.rule for broken in mmsp.evaluate(line, wrong).broken_rules] == [rule.label]
 

@@ -20,7 +20,7 @@ from reference import (
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.core.objectives import BrokenRules
+from mmsp_models.core.objectives import BrokenHardRules, BrokenRules
 from mmsp_models.core.sequences import encode
 from mmsp_models.heuristics.construct.beam import sweep
 from mmsp_models.heuristics.construct.stoppage_steps import StoppageSteps
@@ -98,14 +98,16 @@ def test_incremental_evaluation_by_attribute_and_in_a_cycle(objective):
 def test_incremental_evaluation_of_rules_alone_and_in_pairs(first):
     for seed, others in enumerate([[]] * 12 + [[second] for second in RULE_FORMS]):
         line = dataclasses.replace(with_forms(seed, [first, *others], 5 + seed % 5 * 6), frozen=())
-        assert_increments_add_up(line, simulator_for(BrokenRules(hard=first[1] is None), line))
+        assert_increments_add_up(
+            line, simulator_for(BrokenHardRules(cyclic=False) if first[1] is None else BrokenRules(), line)
+        )
 
 
 @pytest.mark.parametrize("cyclic", [False, True])
 def test_incremental_evaluation_of_forbidden_setups(cyclic):
     for seed in range(12):
         line = with_forbidden_setups(seed, 4 + seed)
-        assert_increments_add_up(line, simulator_for(BrokenRules(hard=True, cyclic=cyclic), line))
+        assert_increments_add_up(line, simulator_for(BrokenHardRules(cyclic=cyclic), line))
 
 
 @pytest.mark.parametrize(
@@ -132,7 +134,7 @@ def test_incremental_stoppage_in_lanes_and_beyond_them(lengths, scale):
 def test_incremental_rules(hard):
     for seed in range(40):
         line = dataclasses.replace(ruled(seed, 5 + seed), frozen=())
-        assert_increments_add_up(line, simulator_for(BrokenRules(hard), line))
+        assert_increments_add_up(line, simulator_for(BrokenHardRules(cyclic=False) if hard else BrokenRules(), line))
 
 
 def test_an_objective_without_a_kernel_is_searched_too():

@@ -221,3 +221,43 @@ def test_a_colour_too_rare_for_its_shortest_run_can_be_deferred_altogether():
     models = [mmsp.Model("A", 4, color="red"), mmsp.Model("B", 1, color="blue")]
     line = mmsp.Instance(models, rules=[mmsp.Rule(kind="run", attribute="color", min=3)])
     assert mmsp.replan(line, list("AABAA")).deferred == ("B",)
+
+
+def after_a(demands, **more):
+    """A is on the line, and B may not follow it. A cyclic order is not bound by the unit before it."""
+    models = [mmsp.Model(name, demand) for name, demand in zip("ABC", demands)]
+    return mmsp.Instance(models, previous=["A"], setup_costs={"A": {"B": None, "C": 2}, "C": {"B": 3}}, **more)
+
+
+@pytest.mark.parametrize(("cyclic", "status"), [(True, "optimal"), (False, "infeasible")])
+def test_a_frozen_unit_of_a_cyclic_order_does_not_follow_the_previous_one(cyclic, status):
+    line, objective = after_a([1, 3, 1]), mmsp.SetupCost(cyclic=cyclic)
+    result = mmsp.replan(line, list("BBABC"), objective, freeze=1, threads=1)
+    assert (result.status, result.moved) == (status, 1 if cyclic else None)
+
+
+def test_a_cyclic_order_has_room_in_its_first_position():
+    """B A C B C C B C C B keeps four of the five, which a day that may not begin with B cannot."""
+    line = after_a([1, 5, 5], rules=[mmsp.Rule(where={"model": "B"}, max=1, window=3)])
+    result = mmsp.replan(line, list("ABCBCBCBCBC"), mmsp.SetupCost(cyclic=True), threads=1)
+    assert (result.deferred, "the fewest" in result.message) == (("B",), True)
+
+
+@pytest.mark.parametrize("moves", [None, 0, 1, 3])
+@pytest.mark.parametrize("old", ["BCACBAB", "BBCACA", "CCBBABA", "CBABCA"])
+def test_dropping_a_deferred_unit_is_no_move(old, moves):
+    """Whatever better plan the allowance buys."""
+    rules = [mmsp.Rule(where={"model": "A"}, max=1)]
+    line = mmsp.Instance([mmsp.Model(name, old.count(name)) for name in "ABC"], rules=rules)
+    result = mmsp.replan(line, list(old), "setups", defer=True, moves=moves, threads=1)
+    assert (result.status, result.deferred, result.fewest_moves) == ("optimal", ("A",), 0)
+    assert result.moved == moves_between(old, result.sequence) <= (moves or 0)
+    assert [change.order for change in result.changes if change.kind == "deferred"] == ["A"]
+
+
+def test_a_mix_defers_the_unit_that_would_have_to_move():
+    line = mmsp.Instance(
+        [mmsp.Model("A", 2, earliest=2), mmsp.Model("B", 3)], rules=[mmsp.Rule(where={"model": "A"}, max=1)]
+    )
+    result = mmsp.replan(line, list("ABBBA"), "setups", defer=True)
+    assert (result.sequence, result.moved, result.changes) == (list("BBBA"), 0, (("A", "deferred", 1, None),))

@@ -20,7 +20,7 @@ from reference import (
 )
 
 import mmsp_models as mmsp
-from mmsp_models.core.objectives import BrokenRules
+from mmsp_models.core.objectives import BrokenHardRules, BrokenRules
 from mmsp_models.core.sequences import indices_of
 from mmsp_models.simulators import simulator_for
 from mmsp_models.simulators.automata import Worker
@@ -31,11 +31,11 @@ POLICIES = CORE[:4]
 OBJECTIVES = [each for each in EVERY + BY_ATTRIBUTE_OR_CYCLIC if each != mmsp.LineStoppage()]
 CASES = {str(each): [(each, functools.partial(trimmed, seed)) for seed in range(16)] for each in OBJECTIVES}
 for form in RULE_FORMS:
-    amounts = BrokenRules(hard=form[1] is None)
+    amounts = BrokenHardRules(cyclic=False) if form[1] is None else BrokenRules()
     CASES[str(form)] = [(amounts, functools.partial(with_forms, seed, [form] * 2)) for seed in range(24)]
-CASES["built-in rules"] = [(BrokenRules(hard=True), functools.partial(ruled, seed)) for seed in range(48)]
+CASES["built-in rules"] = [(BrokenHardRules(cyclic=False), functools.partial(ruled, seed)) for seed in range(48)]
 CASES["forbidden set-ups"] = [
-    (BrokenRules(hard=True, cyclic=seed % 2 == 0), functools.partial(with_forbidden_setups, seed)) for seed in range(24)
+    (BrokenHardRules(cyclic=seed % 2 == 0), functools.partial(with_forbidden_setups, seed)) for seed in range(24)
 ]
 TABLED = [name for name in CASES if name not in map(str, POLICIES)]
 

@@ -8,6 +8,7 @@ from typing import ClassVar, Self
 
 from ..errors import UnsupportedError
 from ..instance import Instance
+from ..objectives import BrokenHardRules, BrokenRules
 
 KINDS: list[type["PlantRule"]] = []
 
@@ -47,10 +48,10 @@ class PlantRule(ABC):
         return ""
 
 
-def plant_rules(instance: Instance, *, hard: bool, cyclic: bool = False) -> list[PlantRule]:
-    """The hard rules of every kind, or the weighted ones."""
-    rules = [rule for kind in KINDS for rule in kind.found_in(instance) if rule.hard == hard]
-    return [rule.in_cycle() for rule in rules] if cyclic else rules
+def plant_rules(instance: Instance, which: BrokenRules) -> list[PlantRule]:
+    """The rules of every kind that `which` counts. An instance alone does not settle the hard ones."""
+    rules = [rule for kind in KINDS for rule in kind.found_in(instance) if rule.hard == which.hard]
+    return [rule.in_cycle() for rule in rules] if isinstance(which, BrokenHardRules) and which.cyclic else rules
 
 
 def keeping_only(instance: Instance, labels: Collection[str]) -> Instance:

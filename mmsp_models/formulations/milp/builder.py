@@ -11,7 +11,6 @@ from pyomo.core.expr import NumericValue, RelationalExpression
 from ...core.instance import model_indices
 from ...core.objectives import Objective
 from ...core.problem import Problem
-from ...core.rules import plant_rules
 from ..settings import Settings, require_buildable
 
 Expression: TypeAlias = NumericValue | float
@@ -37,7 +36,7 @@ class Milp:
             model, "fills_position", self.positions, lambda t: self.weighted(t, [1] * len(self.names)) == 1
         )
         self.constraints(model, "meets_demand", self.names, self._meets_demand)
-        if plant_rules(self.instance, hard=True):
+        if problem.rules(hard=True):
             model.rules = pyo.Block()
             formulate(problem.hard_rules, self, model.rules)
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...core.errors import InputError, narrowed
-from ...core.objectives import BrokenRules, UtilityWork
+from ...core.objectives import UtilityWork
 from ...core.rules import CountRule, FrozenStart, Placement, keeping_only
 from ...running import Run
 from ...running.clock import OutOfTime
@@ -158,7 +158,7 @@ def _mend_hard_rules(run: Run, hard: Tier, patience: float) -> None:
     if rigid:
         on_positions = [*FrozenStart.found_in(instance), *Placement.found_in(instance)]
         relaxed = keeping_only(instance, {rule.label for rule in [*rigid, *on_positions]})
-        rhythm = [SimulatedTerm(simulator_for(BrokenRules(hard=True), relaxed), Fraction(1))]
+        rhythm = [SimulatedTerm(simulator_for(run.problem.hard_rules, relaxed), Fraction(1))]
         leading = rigid[0]
         start = in_rhythm(instance, leading.models, count=leading.low, window=narrowed(leading.window, int))
         start = anneal_stage(run.share(_RHYTHM_SHARE), Stage(rhythm), plan, start)

@@ -8,7 +8,7 @@ from ...core import checks
 from ...core.errors import InputError, located
 from ...core.instance import Instance
 from ...core.rule_entity import Rule, Selector, listed, selector_text
-from ...core.rules import plant_rules
+from ...core.rules import KINDS
 from ...core.splitting import with_attributes
 from ..files import Note
 from .rule_table import COLOR_RUNS, COUNTS, RUNS, RuleRow, RuleTable, Subject
@@ -56,7 +56,8 @@ def with_listed_rules(instance: Instance, rows: Sequence[RuleRow], note: Note) -
         with located(row.subject.place):
             rules += _rules_of(row, subjects)
     instance = with_attributes(dataclasses.replace(subjects.instance, rules=rules))
-    plant_rules(instance, hard=True)  # a run of an attribute that some model lacks shows now, with the file's name
+    for kind in KINDS:  # a run of an attribute that some model lacks shows now, with the file's name
+        list(kind.found_in(instance))
     return instance
 
 

@@ -21,7 +21,7 @@ class RuleSimulator(Simulator):
 
     def __init__(self, objective: BrokenRules, instance: Instance) -> None:
         self.instance, self.hard = instance, objective.hard
-        self.rules = plant_rules(instance, hard=self.hard, cyclic=objective.cyclic)
+        self.rules = plant_rules(instance, objective)
         self.tick = common_step(rule.weight for rule in self.rules if rule.weight is not None)
         self._columns = {id(rule): column for column, rule in enumerate(self.rules)}
         by_kind: dict[type[PlantRule], list[PlantRule]] = {}

@@ -10,6 +10,7 @@ from reference import BY_ATTRIBUTE_OR_CYCLIC, FORMS, optimum, trimmed, with_form
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
 from mmsp_models.core.instance import unchecked_copy
+from mmsp_models.core.problem import Problem
 from mmsp_models.core.rules import keeping_only
 from mmsp_models.solvers.counting import find_shortfall, least_excess
 
@@ -75,7 +76,7 @@ def two_scarce_parts(demands):
 def excess_of(demands, left_out):
     line = two_scarce_parts(demands)
     run, _ = begin_run(line, "setups", None)
-    return least_excess(run, unchecked_copy(line, n_units=line.n_units - left_out))
+    return least_excess(run, Problem.of(unchecked_copy(line, n_units=line.n_units - left_out), "setups"))
 
 
 @pytest.mark.parametrize(

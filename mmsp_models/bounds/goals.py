@@ -217,14 +217,16 @@ class _Lister:
 
     def _add_row(self, row: int, terms: Sequence[SimulatedTerm]) -> tuple[Fraction, int]:
         """Returns the row's step, and what it costs at least beside its members."""
-        step, constant = common_step(term.tick for term in terms), 0
+        step, constant, units = common_step(term.tick for term in terms), 0, self._run.instance.n_units
         for term in terms:
             steps_a_tick = int(term.tick / step)
             by_column = dict(enumerate(floors(term.simulator)))
             for summand, machine in self._machines(term.simulator):
                 weight, floor = summand.weight * steps_a_tick, by_column.pop(summand.column, 0) * steps_a_tick
                 meters = self._meters_of(term.simulator, summand) if row == self._level == 0 else ()
-                self._members.append(Member(machine, row, weight, floor, summand.column, summand.label, meters))
+                member = Member(machine, row, weight, floor, summand.column, summand.label, meters)
+                # The ceilings keep weights within 64 bits, but for those of members that never charge.
+                self._members.append(member if member.ceiling(units) else dataclasses.replace(member, weight=1))
             constant += (term.simulator.constant + sum(by_column.values())) * steps_a_tick
         return step, constant
 

@@ -1,4 +1,7 @@
-"""OR-Tools CP-SAT. It reasons in integers, so its proofs count on any numbers that it accepts."""
+"""OR-Tools CP-SAT. It reasons in integers, and every solver that we run is set up here.
+
+docs/methods.md says why its proofs count on any numbers that it accepts.
+"""
 
 import math
 import threading
@@ -130,6 +133,9 @@ def _new_solver(run: Run, parameters: dict[str, object]) -> "CpSolver":
     solver = cp_model.CpSolver()
     # Its own signal handler would outlive the solve, and the next Ctrl-C would kill Python.
     solver.parameters.catch_sigint_signal = False
+    # Proofs need both. The first switches off a step of presolve that cuts off solutions (google/or-tools#5293).
+    solver.parameters.presolve_inclusion_work_limit = 0
+    solver.parameters.absolute_gap_limit = 0
     solver.parameters.num_workers = run.threads
     solver.parameters.random_seed = run.seed % 2**31
     solver.parameters.max_time_in_seconds = run.clock.remaining()

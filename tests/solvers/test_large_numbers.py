@@ -1,0 +1,72 @@
+"""Times of an hour with six decimals put numbers beyond 2**31 into CP-SAT's enforced rows."""
+
+import random
+
+import pytest
+from forcing import PLAIN
+from reference import all_sequences, shuffled
+
+import mmsp_models as mmsp
+
+LEVELS = ["overload-situations", "setups"]
+OBJECTIVE = " then ".join(LEVELS)
+# OR-Tools 9.15 goes wrong on these, but for our setting of its presolve.
+SEEDS = [11, 26, 29, 50, 69]
+
+
+def hourly(seed):
+    rng = random.Random(seed)
+    times = [[round(rng.uniform(1800, 5000), 6) for _ in range(3)] for _ in range(3)]
+    lengths = [rng.randint(4800, 6000) for _ in range(3)]
+    return mmsp.Instance.from_arrays([4, 3, 1], times, cycle_time=3600, station_lengths=lengths)
+
+
+def values_of(line):
+    sequences = all_sequences(line)
+    return set(zip(*(mmsp.evaluate_many(line, sequences, level).tolist() for level in LEVELS)))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_cp_sat_proves_the_true_optimum(seed):
+    line = hourly(seed)
+    result = mmsp.solve(line, OBJECTIVE, "cp-sat", parameters=PLAIN, threads=1, time_limit=100)
+    assert (result.status, tuple(result.values.values())) == ("optimal", min(values_of(line)))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_open_model_loses_no_sequence(seed):
+    line = hourly(seed)
+    fewest, setups = min(values_of(line))
+    opened = mmsp.cp_sat_model(line, "1000*overload-situations + setups")
+    opened.model.add(opened.cost <= int(1000 * fewest + setups))
+    assert opened.solve(threads=1, time_limit=100).value == 1000 * fewest + setups
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_re_plan_by_cp_sat_has_the_true_optimum(seed, monkeypatch):
+    for step in ("scan", "search"):
+        monkeypatch.setattr(f"mmsp_models.replanning.planning.{step}", lambda *_, **__: None)
+    line = hourly(seed)
+    result = mmsp.replan(line, shuffled(line, seed), OBJECTIVE, moves=8, threads=1, time_limit=100)
+    assert (result.status, tuple(result.values.values())) == ("optimal", min(values_of(line)))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_frontier_by_cp_sat_is_whole(seed, monkeypatch):
+    monkeypatch.setattr("mmsp_models.api.frontiers.finding._ENUMERATED_CELLS_A_SECOND", 1e-9)
+    monkeypatch.setattr("mmsp_models.api.frontiers.searching.Search.extend", lambda *_: None)
+    line = hourly(seed)
+    values = values_of(line)
+    efficient = [a for a in sorted(values) if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in values)]
+    found = mmsp.frontier(line, LEVELS, threads=1, time_limit=100)
+    assert (found.exact, [point.values for point in found.points]) == (True, efficient)
+
+
+@pytest.mark.parametrize("method", ["alone", "groups", "contexts"])
+def test_a_huge_weight_on_a_rule_that_nothing_breaks(method):
+    """In the steps of this sum, that weight is beyond 64 bits."""
+    models = [mmsp.Model("A", 4, [39.123457]), mmsp.Model("B", 3, [39.123457])]
+    rule = mmsp.Rule(where={"model": ["A", "B"]}, min=2, block=3, weight=10**6)
+    costs = {"A": {"B": 2.000001}, "B": {"A": 5}}
+    line = mmsp.Instance(models, cycle_time=40, stations=[mmsp.Station("S", 50)], setup_costs=costs, rules=[rule])
+    assert mmsp.lower_bound(line, "workload-variation + setup-cost(cyclic=true)", method) <= 7.000001

@@ -1,8 +1,8 @@
 """Cross every exact method and bound on seeded cases, and report each contradiction. It exits with 1 if there is one.
 
 No bound may lie above a value that any method reached, no `optimal` sequence may be beaten, and no rules may be called
-infeasible that some sequence keeps. Tiny cases are also enumerated. Any error but a refusal is a fault too.
-It uses only the public interface.
+infeasible that some sequence keeps. Tiny cases are also enumerated and re-planned. Any error but a refusal is a fault
+too, and so is a process that dies. It uses only the public interface.
 """
 
 import argparse
@@ -13,10 +13,12 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from campaign_cases import Case, case
+from campaign_replans import replan_faults, requests
 
 import mmsp_models as mmsp
 
@@ -24,7 +26,7 @@ DEDICATED = ["auto", "dp", "branch-and-bound", "assignment", "flow", "priced-flo
 GENERAL = ["cp-sat", "highs", "cbc"]
 BOUNDS = ["capacity", "lp", "alone", "groups", "contexts", "placement", "sections", "heaviest"]
 GIGABYTES = [2, 2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-6]
-CASES_A_BATCH, CASES_A_CERTIFICATE = 50, 6
+CASES_A_BATCH, CASES_A_CERTIFICATE = 100, 6
 
 
 class Call(NamedTuple):
@@ -61,6 +63,8 @@ def calls(drawn: Case) -> Iterator[Call]:
         if method != "cp-sat" and "utility-work" in drawn.objective:
             forms.append("completed-work")
         yield Call("solve", method, limits() | {"iterations": 1, "parameters": {"formulation": rng.choice(forms)}})
+    if drawn.tiny:  # with no help and time enough, its proof is all its own
+        yield Call("solve", "cp-sat", {"time_limit": 1, "threads": 1, "parameters": {"formulation": "plain"}})
     for method in BOUNDS:
         yield Call("lower_bound", method, limits())
     if drawn.number % CASES_A_CERTIFICATE == 0:
@@ -98,6 +102,15 @@ def cross(number: int) -> Findings:
             outcomes[name, getattr(answer, "status", "bound")] += 1
             answers.append((call, answer))
     faults += contradictions(drawn, answers)
+    for request in requests(drawn):
+        try:
+            plan = mmsp.replan(drawn.line, objective=drawn.objective, time_limit=2, **request)
+        except Exception as error:
+            outcomes["replan", "error"] += 1
+            faults.append(f"replan({request}) raised {type(error).__name__}: {error}")
+        else:
+            outcomes["replan", plan.status] += 1
+            faults += (f"replan({request}) {fault}" for fault in replan_faults(drawn, request, plan))
     return Findings(outcomes, [f"case {number}, {drawn.objective}: {fault}" for fault in faults])
 
 
@@ -124,20 +137,33 @@ def contradictions(drawn: Case, answers: list[tuple[Call, Any]]) -> Iterator[str
                     yield f"{call} bounds {own.objective} by {own.lower_bound}, but {best} has {reached.value}"
 
 
+def crossed(numbers: range, workers: int) -> Iterator[Findings]:
+    """If a process dies, the cases that were left are run singly, to name the one that kills it."""
+    done = 0
+    try:
+        with ProcessPoolExecutor(workers) as pool:
+            for found in pool.map(cross, numbers):
+                done += 1
+                yield found
+    except BrokenProcessPool:
+        yield Findings(Counter(), [f"a process died on one of the cases {numbers[done]} to {numbers[-1]}"])
+        for at in range(done, len(numbers)) if len(numbers) > 1 else ():
+            yield from crossed(numbers[at : at + 1], workers=1)
+
+
 def campaign(solves: int, first_case: int = 0, workers: int = 1) -> Findings:
     """Go through the cases until so many calls have been answered. Refusals do not count."""
     total = Findings(Counter(), [])
-    with ProcessPoolExecutor(workers) as pool:
-        for first in itertools.count(first_case, CASES_A_BATCH):
-            for found in pool.map(cross, range(first, first + CASES_A_BATCH)):
-                total.outcomes.update(found.outcomes)
-                total.faults.extend(found.faults)
-                for fault in found.faults:
-                    print(fault, flush=True)
-            answered = sum(count for (_, outcome), count in total.outcomes.items() if outcome != "refused")
-            print(f"cases {first_case} to {first + CASES_A_BATCH - 1}: {answered:,} solves", file=sys.stderr)
-            if answered >= solves:
-                break
+    for first in itertools.count(first_case, CASES_A_BATCH):
+        for found in crossed(range(first, first + CASES_A_BATCH), workers):
+            total.outcomes.update(found.outcomes)
+            total.faults.extend(found.faults)
+            for fault in found.faults:
+                print(fault, flush=True)
+        answered = sum(count for (_, outcome), count in total.outcomes.items() if outcome != "refused")
+        print(f"cases {first_case} to {first + CASES_A_BATCH - 1}: {answered:,} solves", file=sys.stderr)
+        if answered >= solves:
+            break
     return total
 
 

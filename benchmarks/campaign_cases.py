@@ -16,9 +16,14 @@ WINDOWS = ["unit-violations", "unit-violations(windows=full)", "violated-windows
 LEVELLING = ["usage-variation", "part-variation", "workload-variation", "model-workload-variation"]
 LEVELLING += ["usage-variation(attribute=trim)"]
 CHANGEOVERS = ["setups", "setup-cost", "color-changes", "color-changes", "changes(attribute=trim)"]
-CHANGEOVERS += ["setup-cost(cyclic=true)", "color-changes(cyclic=true)"]
+CYCLIC = ["setup-cost(cyclic=true)", "color-changes(cyclic=true)", "changes(cyclic=true)"]
 # The objectives with the most bounds and pruning rules come up most often.
-OBJECTIVES = [*POLICIES * 3, *WINDOWS * 2, *["line-stoppage"] * 3, *LEVELLING, *CHANGEOVERS]
+OBJECTIVES = [*POLICIES * 3, *WINDOWS * 2, *["line-stoppage"] * 3, *LEVELLING, *CHANGEOVERS, *CYCLIC]
+# The shares of the cases. A time is a whole multiple of a step, and the keys are a cycle in steps, and the step.
+SCALES = {(4, 1): 2, (10, 1): 5, (60, 1): 4, (30, 0.1): 2, (6000, 0.01): 4, (60_000, 0.001): 1, (12, 10**7): 1}
+SCALES |= {(4 * 10**6, 1e-6): 1, (60 * 10**6, 1e-6): 1, (600 * 10**6, 1e-6): 1, (3600 * 10**6, 1e-6): 1}
+# One case in eight is of the kind that strains the solvers most: more digits than 32 bits hold, under several levels.
+STRAINING_SCALES = [(600 * 10**6, 1e-6), (3600 * 10**6, 1e-6), (3600 * 10**6, 1e-6), (86_400 * 10**6, 1e-6)]
 
 
 class Case(NamedTuple):
@@ -30,13 +35,26 @@ class Case(NamedTuple):
 
 def case(number: int) -> Case:
     rng = random.Random(number)
+    if number % 8 == 7:
+        return _straining_case(rng, number)
     tiny = rng.random() < 0.85
-    line = _line(rng, units=rng.randint(1, 8) if tiny else rng.randint(15, 40), tiny=tiny)
+    scale = rng.choices(list(SCALES), list(SCALES.values()))[0]
+    line = _line(rng, scale, units=rng.randint(1, 8) if tiny else rng.randint(15, 40), tiny=tiny)
     if rng.random() < 0.6:
         line = _with_previous_units(rng, line)
     if rng.random() < 0.45:
         line = _with_rules(rng, line)
-    return Case(number, dataclasses.replace(line, name=f"case {number}"), _objective(rng), tiny)
+    objective = _objective(rng)
+    if rng.random() < (0.6 if "cyclic" in objective else 0.07):
+        line = _with_forbidden_setups(rng, line)
+    return Case(number, dataclasses.replace(line, name=f"case {number}"), objective, tiny)
+
+
+def _straining_case(rng: random.Random, number: int) -> Case:
+    line = _line(rng, rng.choice(STRAINING_SCALES), units=rng.randint(7, 10), tiny=True)
+    first, second = rng.choice(POLICIES), rng.choice(CHANGEOVERS + LEVELLING[:1])
+    shapes = [f"{first} then {second}", f"1000000*{first} + 2*{second} then {rng.choice(POLICIES)}"]
+    return Case(number, dataclasses.replace(line, name=f"case {number}"), rng.choice(shapes), tiny=True)
 
 
 def _objective(rng: random.Random) -> str:
@@ -47,18 +65,15 @@ def _objective(rng: random.Random) -> str:
         f"{first} + 1.5*{second}": 14,
         f"1000*{first} + {second}": 5,
         f"1000000*{first} + 1000*{second} + {third}": 4,
+        f"1000000*{first} + 2*{second} then {third}": 3,
         f"{first} then {second}": 12,
         f"{first} then {second} then {third}": 5,
     }
     return rng.choices(list(shapes), list(shapes.values()))[0]
 
 
-def _line(rng: random.Random, units: int, tiny: bool) -> mmsp.Instance:
-    # Times are whole multiples of `step`, and a cycle is `cycle` of them: few decimals, many, or huge numbers.
-    cycle, step = rng.choices(
-        [(4, 1), (10, 1), (60, 1), (30, 0.1), (6000, 0.01), (60_000, 0.001), (4_000_000, 1e-6), (12, 10**7)],
-        [2, 5, 4, 2, 4, 1, 1, 1],
-    )[0]
+def _line(rng: random.Random, scale: tuple[int, float], units: int, tiny: bool) -> mmsp.Instance:
+    cycle, step = scale
 
     def amount(steps: float) -> float:
         return round(round(steps) * step, 6)
@@ -71,7 +86,7 @@ def _line(rng: random.Random, units: int, tiny: bool) -> mmsp.Instance:
     options = []
     for j in range(rng.randint(1, 4)):
         window = rng.randint(1, 6) if rng.random() < 0.85 else rng.choice([9, 18, 70])
-        weight = rng.choice([1, 1, 2, 0.5, amount(rng.randint(0, cycle))])
+        weight = rng.choice([1, 1, 1, 2, 0.5, amount(rng.randint(0, cycle)), 10**6])
         options.append(mmsp.Option(f"O{j}", rng.randint(0, max(1, window // 2)), window, weight))
 
     demands = [0] * rng.randint(2, 5 if tiny else 7)
@@ -106,12 +121,17 @@ def _with_previous_units(rng: random.Random, line: mmsp.Instance) -> mmsp.Instan
     return dataclasses.replace(line, models=[*line.models, heavy], previous=[*previous, heavy.name])
 
 
+def _with_forbidden_setups(rng: random.Random, line: mmsp.Instance) -> mmsp.Instance:
+    """One is from the last previous unit, which binds the day's first unit unless the order is cyclic."""
+    costs = {source: dict(row) for source, row in line.setup_costs.items()}
+    for source in [*line.previous[-1:], *rng.choices(line.model_names, k=rng.randint(0, 2))]:
+        costs.setdefault(source, {})[rng.choice(line.model_names)] = None
+    return dataclasses.replace(line, setup_costs=costs)
+
+
 def _with_rules(rng: random.Random, line: mmsp.Instance) -> mmsp.Instance:
     units = line.n_units
     rules = [_rule(rng, line) for _ in range(rng.randint(0, 3))]
-    costs = {source: dict(row) for source, row in line.setup_costs.items()}
-    if rng.random() < 0.15:
-        costs.setdefault(rng.choice(line.model_names), {})[rng.choice(line.model_names)] = None
     models = list(line.models)
     if rng.random() < 0.3:
         models[0] = dataclasses.replace(models[0], earliest=rng.randint(1, 2), latest=max(2, units - rng.randint(0, 2)))
@@ -120,7 +140,6 @@ def _with_rules(rng: random.Random, line: mmsp.Instance) -> mmsp.Instance:
         line,
         models=models,
         rules=rules,
-        setup_costs=costs,
         frozen=rng.sample(day, min(units, rng.choice([0, 0, 1, 2]))),
         max_color_run=rng.choice([None, None, 2, 4]),
         color_run_carries_over=rng.random() < 0.5,
@@ -148,4 +167,6 @@ def _rule(rng: random.Random, line: mmsp.Instance) -> mmsp.Rule:
         {"kind": "succession", "where": subject(), "not_then": subject(), "within": rng.randint(1, 3)},
         {"kind": "precedence", "where": subject(), "before": subject()},
     ]
-    return mmsp.Rule(weight=rng.choice([None, None, 2, 0.5]), **rng.choice(forms))
+    return mmsp.Rule(
+        weight=rng.choice([None, None, None, 2, 0.5, rng.choice([10**6, 1191.858231])]), **rng.choice(forms)
+    )

@@ -12,6 +12,8 @@ from ..checker import Checker, Graph, InvalidError
 from ..core.errors import SolverError
 from ..core.result import Result
 from ..io.certificates import Certificate, write_certificate
+from ..lp.program import Program, Rows
+from ..lp.solving import solve_program
 from ..running import Clock, Run
 from ..running.supervisor import supervise
 from ..running.witnesses import Witness, Witnesses
@@ -90,8 +92,6 @@ class _Selection:
                 self.graphs, self.bound = graphs, bound
 
     def _packing(self, witnesses: list[Witness]) -> list[Witness]:
-        from scipy.optimize import Bounds, LinearConstraint, milp
-
         useful = [each for each in witnesses if each.bound and each.edges <= self.checker.most_edges]
         if not useful:
             return []
@@ -100,9 +100,11 @@ class _Selection:
         meters = sorted({meter for each in useful for meter in each.counted})
         rows = np.array([sizes, *([meter in each.counted for each in useful] for meter in meters)])
         costs = (_SIZE_PENALTY * sizes - gains) / max(1, gains.max() * 1e-6)
-        once = LinearConstraint(rows, ub=1)
-        found = milp(costs, constraints=once, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0})
-        return [each for each, share in zip(useful, found.x) if round(share)]
+        once, none = Rows.at_most(rows, np.ones(len(rows))), np.zeros(len(useful))
+        shares = solve_program(Program(costs, none, none + 1, np.ones(len(useful), bool), once)).values
+        if shares is None:  # any one witness is a packing
+            return [useful[int(gains.argmax())]]
+        return [each for each, share in zip(useful, shares) if round(share)]
 
     def _checked(self, witness: Witness) -> tuple[Graph, Fraction]:
         """The graph with its true number of edges, and its bound: 0 if the checker refuses it."""

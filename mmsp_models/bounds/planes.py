@@ -3,6 +3,8 @@
 import numpy as np
 
 from ..core.arrays import FloatArray
+from ..lp.highs import Highs, HighsError
+from ..lp.program import Program, Rows
 
 _KEPT_CUTS_A_COLUMN, _SPARE_CUTS = 4, 32  # they affect speed, not validity
 
@@ -12,37 +14,41 @@ class CuttingPlanes:
 
     def __init__(self, units: FloatArray, value_unit: float) -> None:
         """A column is in units of its own, which keep the LP's numbers near 1."""
-        import highspy
-
         self._units, self._value_unit = units, value_unit
-        self._columns = np.arange(len(units) + 1, dtype=np.int32)  # the point, then its value
-        self._lp = highspy.Highs()
-        self._lp.setOptionValue("output_flag", False)
-        self._lp.setOptionValue("threads", 1)
-        self._lp.resetThreadScheduler(True)  # HiGHS refuses to run if this thread has a pool of another size
-        self._lp.addVars(len(units) + 1, np.full(len(units) + 1, -np.inf), np.full(len(units) + 1, np.inf))
-        self._lp.changeColCost(len(units), -1)
+        self._waiting: list[Rows] = []
+        self._lp: Highs | None = None
 
     def add(self, slopes: FloatArray, costs: FloatArray) -> None:
         """Walk w has the priced cost `costs[w] + slopes[w] @ point`."""
-        rows = np.column_stack([-slopes * self._units / self._value_unit, np.ones(len(costs))])
-        starts, columns = np.arange(0, rows.size, rows.shape[1], dtype=np.int32), np.tile(self._columns, len(rows))
-        unlimited = np.full(len(rows), -np.inf)
-        self._lp.addRows(len(rows), unlimited, costs / self._value_unit, rows.size, starts, columns, rows.ravel())
+        table = np.column_stack([-slopes * self._units / self._value_unit, np.ones(len(costs))])
+        self._waiting.append(Rows.at_most(table, costs / self._value_unit))
 
     def propose(self, lower: FloatArray, upper: FloatArray) -> tuple[FloatArray, float] | None:
-        """The point in a box that looks best by the walks so far, and the most that it can give. None on a failure."""
-        self._lp.changeColsBounds(len(lower), self._columns[:-1], lower / self._units, upper / self._units)
-        self._lp.run()
-        if self._lp.getModelStatus().name != "kOptimal":
-            return None
-        solution = self._lp.getSolution()
-        *point, value = solution.col_value
-        self._drop_slack_cuts(np.array(solution.row_value))
-        return np.array(point) * self._units, value * self._value_unit
+        """The point in a box that looks best by the walks so far, and the most that it can give.
 
-    def _drop_slack_cuts(self, activities: FloatArray) -> None:
-        kept = _KEPT_CUTS_A_COLUMN * len(self._columns) + _SPARE_CUTS
-        if len(activities) > 2 * kept:
-            slackest = np.argsort(np.array(self._lp.getLp().row_upper_) - activities)[kept:]
-            self._lp.deleteRows(len(slackest), np.sort(slackest).astype(np.int32))
+        None on a failure, which loses the cuts.
+        """
+        try:
+            lp = self._lp = self._lp or self._without_cuts()
+            while self._waiting:
+                lp.add_rows(self._waiting.pop(0))
+            lp.bound_first_columns(lower / self._units, upper / self._units)
+            outcome = lp.run()
+            if outcome.ending != "optimal" or outcome.values is None:
+                return None
+            self._drop_slack_cuts(lp)
+        except HighsError:
+            self._lp = None
+            return None
+        return outcome.values[:-1] * self._units, float(outcome.values[-1]) * self._value_unit
+
+    def _without_cuts(self) -> Highs:
+        """Its columns are the point, and then the point's value."""
+        costs = np.append(np.zeros(len(self._units)), -1)
+        free, no_rows = np.full(len(costs), np.inf), Rows.at_most(np.zeros((0, len(costs))), np.zeros(0))
+        return Highs(Program(costs, -free, free, np.zeros(len(costs), bool), no_rows))
+
+    def _drop_slack_cuts(self, lp: Highs) -> None:
+        kept = _KEPT_CUTS_A_COLUMN * (len(self._units) + 1) + _SPARE_CUTS
+        if lp.row_count > 2 * kept:
+            lp.delete_rows(np.argsort(lp.slacks())[kept:])

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import os
 import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
@@ -100,3 +101,10 @@ class _Stopwatch(event.Listener):
 
 compiling = _Stopwatch()
 event.register("numba:run_pass", compiling)
+if hasattr(os, "register_at_fork"):
+    # No thread of a child would end a compilation, so its clocks would stand still and numba stay locked.
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )

@@ -7,7 +7,7 @@ from ..native.compiling import compiling
 
 
 def _now() -> float:
-    # Compiling happens once on a machine. Charging it to the limit would make that first answer a poor one.
+    # Compiling happens once for an installation. Charging it to the limit would make that first answer a poor one.
     return time.monotonic() - compiling.seconds()
 
 

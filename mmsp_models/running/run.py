@@ -5,7 +5,6 @@ import dataclasses
 import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeVar
@@ -21,6 +20,7 @@ from ..simulators import Score, Scorer
 from .board import Board
 from .clock import Clock, OutOfTime
 from .merging import Merged
+from .threads import map_on_threads
 from .witnesses import Witnesses
 
 T = TypeVar("T")
@@ -103,15 +103,8 @@ class Run:
                 raise
             return None
 
-        if len(tasks) == 1:
-            return [guarded(tasks[0])]
-        with ThreadPoolExecutor(len(tasks)) as pool:
-            return list(pool.map(guarded, tasks))
+        return map_on_threads(guarded, tasks, len(tasks))
 
     def for_each(self, work: Callable[[T], U], items: Iterable[T]) -> list[U]:
         """Map over the run's threads, in order. The first error, OutOfTime too, drops the items not yet begun."""
-        listed = list(items)
-        if self.threads == 1 or len(listed) <= 1:
-            return [work(item) for item in listed]
-        with ThreadPoolExecutor(self.threads) as pool:
-            return list(pool.map(work, listed))
+        return map_on_threads(work, list(items), self.threads)

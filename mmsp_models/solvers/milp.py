@@ -10,12 +10,13 @@ import numpy as np
 from ..core.arrays import FloatArray, IntArray, SequenceArray
 from ..core.errors import SolverError
 from ..core.objectives import UtilityWork
+from ..lp.program import Task
 from ..running import Run
 from ..running.registry import Method, method, require
 from .backends.cbc import by_cbc, cbc_program
 from .backends.highs import by_highs
 from .backends.outside import outside_backend
-from .backends.task import Backend, Task
+from .backends.task import Backend
 from .warm_start import offer_claimed, open_levels, prepare
 
 if TYPE_CHECKING:
@@ -114,8 +115,8 @@ class _Level:
         if self._doubt:  # a sequence can be checked, but the rest of its answer cannot
             self._offer(outcome.values)
             self._explain(self._doubt, outcome.failure)
-        elif outcome.ending == "failed":
-            raise SolverError(f"{self._name} failed: {outcome.failure}")
+        elif outcome.ending in ("failed", "unbounded"):
+            raise SolverError(f"{self._name} failed: {outcome.failure or 'it called the model unbounded'}")
         elif outcome.ending in ("infeasible", "infeasible or unbounded"):  # no cost is negative
             board.prove_infeasible(self._name)
         elif outcome.ending == "optimal" and (claimed := self._offer_optimum(outcome.values)) is not None:

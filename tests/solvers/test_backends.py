@@ -144,6 +144,7 @@ def test_threads_reach_highs_whatever_ran_before(monkeypatch):
         return status
 
     monkeypatch.setattr(highspy.Highs, "run", recording)
+    monkeypatch.setattr("mmsp_models.lp.solving._TRIAL_SECONDS", 100)
     for threads in (3, 1):
         assert mmsp.solve(LINE, method="highs", parameters=PLAIN, threads=threads).value == 58
     assert seen == [(3, "on", "kOk"), (1, "off", "kOk")]

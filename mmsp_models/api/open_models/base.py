@@ -1,7 +1,9 @@
 """What the open models share: running a solver under a time limit, and judging its answer."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +15,9 @@ from ...core.objectives import Objective
 from ...core.problem import Problem
 from ...core.result import Status
 from ...core.sequences import names_of
+from ...lp.program import Outcome
 from ...running import Run
 from ...running.supervisor import supervise
-from ...solvers.backends.task import Outcome
 from ...solvers.milp import sequence_in
 from ..evaluating import evaluate
 from ..runs import begin_run
@@ -38,7 +40,11 @@ class ModelResult:
     model_value
         The value of the model's objective, as you changed it.
     message
-        Why a solver's word was not taken as a proof.
+        Why a solver's word was not taken as a proof, or that the model is unbounded.
+    lower_bound
+        A `model_value` that no solution can beat. It is None if none is proved, or if the objective is maximised.
+    seconds
+        The time taken.
     """
 
     status: Status
@@ -46,6 +52,18 @@ class ModelResult:
     value: float | None
     model_value: float | None
     message: str = ""
+    lower_bound: float | None = None
+    seconds: float = field(default=0.0, compare=False)
+
+    @property
+    def gap(self) -> float | None:
+        """From `lower_bound` to `model_value`, as a share of the one that is larger in size."""
+        if self.status == "optimal":
+            return 0.0
+        if self.model_value is None or self.lower_bound is None:
+            return None
+        size = max(abs(self.model_value), abs(self.lower_bound))
+        return (self.model_value - self.lower_bound) / size if size else 0.0
 
 
 class Found(NamedTuple):
@@ -55,6 +73,7 @@ class Found(NamedTuple):
     sequence: SequenceArray | None = None
     model_value: float | None = None
     message: str = ""
+    lower_bound: float | None = None
 
 
 class OpenModel:
@@ -82,6 +101,8 @@ class OpenModel:
             value=evaluate(instance, sequence, objective).value if sequence else None,
             model_value=found.model_value,
             message=found.message,
+            lower_bound=found.lower_bound,
+            seconds=limit.elapsed(),
         )
 
     def _sequence_from(self, values: list[float | None]) -> list[str]:
@@ -95,17 +116,35 @@ class OpenModel:
         return list(names_of(instance, found))
 
 
+def told_apart(outcome: Outcome, may_be_unbounded: bool, without_costs: Callable[[], Outcome]) -> Outcome:
+    """Solvers mix up infeasible and unbounded. Without its costs, a model can only be the first."""
+    if outcome.ending not in ("infeasible", "unbounded", "infeasible or unbounded"):
+        return outcome
+    ending = without_costs().ending if may_be_unbounded else "infeasible"
+    if ending == "optimal":
+        return Outcome("unbounded")
+    return Outcome("infeasible" if ending.startswith("infeasible") else "infeasible or unbounded")
+
+
 def judged(
-    outcome: Outcome, doubt: str, sequence: SequenceArray | None = None, model_value: float | None = None
+    outcome: Outcome, doubt: str, step: Fraction, sequence: SequenceArray | None, model_value: float | None
 ) -> Found:
     """What a floating-point solver's answer amounts to, given any reason to doubt it."""
+    from ...formulations.milp.trust import margin
+
     if model_value is not None:
         model_value = round(model_value, _MILP_DECIMALS)
     if doubt:
         message = f"the solver works in floating point, and {doubt} for its proof"
+        message += f" ({outcome.failure})" if outcome.failure else ""
         return Found("unknown" if sequence is None else "feasible", sequence, model_value, message)
     if outcome.ending == "failed":
         raise SolverError(outcome.failure)
-    if sequence is None:
-        return Found("infeasible" if outcome.ending == "infeasible" else "unknown")
-    return Found("optimal" if outcome.ending == "optimal" else "feasible", sequence, model_value)
+    if outcome.ending == "infeasible":
+        return Found("infeasible")
+    if outcome.ending.endswith("unbounded"):
+        return Found("unknown", message=f"the model is {outcome.ending}")
+    if outcome.ending == "optimal" and sequence is not None:
+        return Found("optimal", sequence, model_value, lower_bound=model_value)
+    bound = outcome.bound - margin(outcome.bound, step) if math.isfinite(outcome.bound) else None
+    return Found("unknown" if sequence is None else "feasible", sequence, model_value, lower_bound=bound)

@@ -1,20 +1,24 @@
 """The CP-SAT model."""
 
+import math
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...core.instance import Instance
 from ...core.objectives import Objective
-from ...core.ticks import plain_number
+from ...core.ticks import common_step, plain_number
 from ...formulations.settings import Settings
 from ...running import Run
 from ...solvers.cp_sat import read_sequence, run_solver
 from .base import Found, ModelResult, OpenModel
+from .numbers import fraction_of
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExprT
 
 _DECIMALS = 9  # further places come from multiplying floats
+_EXACT_IN_A_FLOAT = 2**53
 
 
 class CpSatModel(OpenModel):
@@ -72,11 +76,57 @@ class CpSatModel(OpenModel):
         return self._sequence_from([solver.value(variable) for row in self._cp.rows.values() for variable in row])
 
     def _run(self, run: Run) -> Found:
-        solver, status = run_solver(run, self.model)
-        if status not in ("OPTIMAL", "FEASIBLE"):
-            return Found("infeasible" if status == "INFEASIBLE" else "unknown")
-        value = round(solver.objective_value * self.cost_step, _DECIMALS)
-        return Found("optimal" if status == "OPTIMAL" else "feasible", read_sequence(self._cp, solver), value)
+        proto = self.model.proto
+        is_fractional = proto.has_floating_point_objective()
+        whole = _with_whole_costs(self.model) if is_fractional else _Scaled(self.model)
+        model, step, offset = whole or _Scaled(self.model)
+        solver, status = run_solver(run, model)
+        if status == "INFEASIBLE":
+            return Found("infeasible")
+        if status == "UNKNOWN":  # its bound may then be a blank 0
+            return Found("unknown")
+        value, bound = (
+            round(float(Fraction(number) * step + offset) * self.cost_step, _DECIMALS)
+            for number in (solver.objective_value, solver.best_objective_bound)
+        )
+        if is_fractional:
+            is_maximised = proto.floating_point_objective.maximize
+        else:
+            is_maximised = proto.has_objective() and proto.objective.scaling_factor < 0
+        return Found(
+            "optimal" if whole and status == "OPTIMAL" else "feasible",
+            read_sequence(self._cp, solver),
+            value,
+            message="" if whole else "CP-SAT rounds fractional costs, and these have too many digits for its proof",
+            lower_bound=bound if whole and not is_maximised else None,
+        )
+
+
+class _Scaled(NamedTuple):
+    """The user's objective is this model's, times `step`, plus `offset`."""
+
+    model: "CpModel"
+    step: Fraction = Fraction(1)
+    offset: Fraction = Fraction()
+
+
+def _with_whole_costs(model: "CpModel") -> _Scaled | None:
+    """CP-SAT would round them in its own way, and call the rounded model's best optimal. None if none fit."""
+    from ortools.sat.python.cp_model import LinearExpr
+
+    objective = model.proto.floating_point_objective
+    if not all(map(math.isfinite, [*objective.coeffs, objective.offset])):
+        return None
+    costs = list(map(fraction_of, objective.coeffs))
+    step = common_step(costs)
+    sizes = (max(1, *map(abs, model.proto.variables[index].domain)) for index in objective.vars)
+    if sum(abs(cost) * size for cost, size in zip(costs, sizes)) > _EXACT_IN_A_FLOAT * step:
+        return None
+    copy = model.clone()
+    variables = list(map(copy.get_int_var_from_proto_index, objective.vars))
+    total = LinearExpr.weighted_sum(variables, [int(cost / step) for cost in costs])
+    (copy.maximize if objective.maximize else copy.minimize)(total)
+    return _Scaled(copy, step, Fraction(objective.offset))
 
 
 def cp_sat_model(

@@ -1,5 +1,6 @@
 """The MILP as a PuLP problem, and as a file."""
 
+import contextlib
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
@@ -9,10 +10,11 @@ from ...core.objectives import Objective
 from ...core.sequences import indices_of
 from ...formulations.settings import Settings
 from ...io.files import PathLike, check_writable, replacing
+from ...lp.program import Outcome, Task
 from ...running import Run
 from ...solvers.backends.cbc import run_cbc
-from ...solvers.backends.task import Task
-from .base import Found, ModelResult, OpenModel, judged
+from .base import Found, ModelResult, OpenModel, judged, told_apart
+from .numbers import Numbers
 
 if TYPE_CHECKING:
     from pulp import LpProblem, LpVariable
@@ -40,6 +42,7 @@ class PulpModel(OpenModel):
         self._milp = Milp(self._problem, Settings(formulation))
         matrix = Matrix.of(self._milp.model)
         self.model, columns = matrix.to_pulp()
+        self._built = Numbers.of_pulp(self.model)
         self.variables = {}
         for source, column in zip(matrix.variables, columns):
             self.variables.setdefault(source.parent_component().name, {})[source.index()] = column
@@ -62,23 +65,26 @@ class PulpModel(OpenModel):
         return self._sequence_from([assign[m, t].varValue for t in self._milp.positions for m in self._milp.names])
 
     def _run(self, run: Run) -> Found:
-        from ...formulations.milp.matrix import pulp_magnitudes
-        from ...formulations.milp.trust import doubt
-
         if self.model.sense < 0:
             raise UnsupportedError("the problem must be minimised")
-        variables = self.model.variables()
-        outcome = run_cbc(run, self.model, variables, Task())
-        reason = doubt(pulp_magnitudes(self.model), self._milp.finest, run.scorer.steps[0])
-        if outcome.values is None:
-            return judged(outcome, reason)
-        for variable, value in zip(variables, outcome.values.tolist()):
-            variable.varValue = value
-        try:
-            sequence = indices_of(run.instance, self.sequence())
-        except InputError:  # after a time-out CBC may leave a relaxation
-            return judged(outcome, reason)
-        return judged(outcome, reason, sequence, self.model.objective.value())
+        variables, objective = self.model.variables(), self.model.objective
+        numbers, step = Numbers.of_pulp(self.model), run.scorer.steps[0]
+        doubt = numbers.doubt(self._built, self._milp.finest, step)
+
+        def without_costs() -> Outcome:
+            problem = self.model.copy()
+            problem.setObjective(0 * objective)
+            return run_cbc(run, problem, [], Task())
+
+        outcome = told_apart(run_cbc(run, self.model, variables, Task()), numbers.may_be_unbounded, without_costs)
+        sequence = value = None
+        if outcome.values is not None:
+            for variable, own in zip(variables, outcome.values.tolist()):
+                variable.varValue = own
+            with contextlib.suppress(InputError):  # after a time-out CBC may leave a relaxation
+                sequence, value = indices_of(run.instance, self.sequence()), objective.value()
+        # The file for CBC has no place for the constant.
+        return judged(outcome._replace(bound=outcome.bound + objective.constant), doubt, step, sequence, value)
 
 
 def pulp_model(

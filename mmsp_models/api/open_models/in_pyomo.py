@@ -1,20 +1,25 @@
 """The MILP as a Pyomo model."""
 
+import dataclasses
 from functools import partial
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ...core import checks
 from ...core.errors import located
 from ...core.instance import Instance
 from ...core.objectives import Objective
 from ...formulations.settings import Settings
+from ...lp.program import Outcome, Task
 from ...running import Run
 from ...solvers.backends.cbc import by_cbc
 from ...solvers.backends.highs import by_highs
 from ...solvers.backends.outside import known_to_pyomo, outside_backend
-from ...solvers.backends.task import Backend, Task
+from ...solvers.backends.task import Backend
 from ...solvers.milp import assignment_columns, sequence_in
-from .base import Found, ModelResult, OpenModel, judged
+from .base import Found, ModelResult, OpenModel, judged, told_apart
+from .numbers import Numbers
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -35,10 +40,12 @@ class PyomoModel(OpenModel):
 
     def __init__(self, instance: Instance, objective: Objective | str | None, formulation: str) -> None:
         from ...formulations.milp import Milp
+        from ...formulations.milp.matrix import Matrix
 
         super().__init__(instance, objective)
         self._milp = Milp(self._problem, Settings(formulation))
         self.model = self._milp.model
+        self._built = Numbers.of_matrix(Matrix.of(self.model))
 
     def solve(
         self, solver: str = "highs", *, time_limit: float | None = 10, seed: int = 0, threads: int | None = None
@@ -75,18 +82,28 @@ class PyomoModel(OpenModel):
         import pyomo.environ as pyo
 
         from ...formulations.milp.matrix import Matrix
-        from ...formulations.milp.trust import doubt
 
         matrix = Matrix.of(self.model, run.clock.check, linear_part=takes_model)
-        outcome = backend(run, self.model, matrix, Task())
-        reason = doubt(matrix.magnitudes(), self._milp.finest, run.scorer.steps[0])
-        sequence = sequence_in(outcome.values, assignment_columns(self._milp, matrix), run.instance.demands)
-        if outcome.values is None or sequence is None:
-            return judged(outcome, reason)
-        for variable, value in zip(matrix.variables, outcome.values.tolist()):
-            variable.set_value(value, skip_validation=True)
+        numbers, step = Numbers.of_matrix(matrix), run.scorer.steps[0]
+        doubt = numbers.doubt(self._built, self._milp.finest, step)
         objective = next(self.model.component_data_objects(pyo.Objective, active=True))
-        return judged(outcome, reason, sequence, float(pyo.value(objective)))
+
+        def without_costs() -> Outcome:
+            return backend(run, self.model, dataclasses.replace(matrix, costs=0 * matrix.costs), Task())
+
+        outcome = backend(run, self.model, matrix, Task())
+        if not takes_model:
+            outcome = told_apart(outcome, numbers.may_be_unbounded, without_costs)
+        sequence = sequence_in(outcome.values, assignment_columns(self._milp, matrix), run.instance.demands)
+        value = None
+        if outcome.values is not None and sequence is not None:
+            values = np.where(matrix.integer, np.rint(outcome.values), outcome.values)
+            for variable, own in zip(matrix.variables, values.tolist()):
+                if not variable.fixed:
+                    variable.set_value(own, skip_validation=True)
+            value = float(pyo.value(objective))
+        found = judged(outcome, doubt, step, sequence, value)
+        return found if objective.sense == pyo.minimize else found._replace(lower_bound=None)
 
 
 def pyomo_model(

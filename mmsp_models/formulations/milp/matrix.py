@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.errors import UnsupportedError
+from ...lp.program import Program, Rows
 from .components import require_known_components, require_plain_domain
 from .trust import Magnitudes
 
@@ -106,6 +107,10 @@ class Matrix:
         groups = self.rows.data, self.costs, limits[np.isfinite(limits)]
         return Magnitudes(*(float(np.abs(numbers).max(initial=0)) for numbers in groups))
 
+    def program(self) -> Program:
+        rows = Rows(self.rows.indptr, self.rows.indices, self.rows.data, self.row_lower, self.row_upper)
+        return Program(self.costs, self.lower, self.upper, self.integer, rows, self.offset)
+
     def columns(self, variables: Iterable[pyo.Var]) -> IntArray:
         return np.array([self.column_of[id(variable)] for variable in variables], dtype=np.int32)
 
@@ -133,21 +138,6 @@ class Matrix:
             if np.isfinite(high) and low != high:
                 problem += body <= high, f"{name}__upper" if np.isfinite(low) else name
         return problem, variables
-
-
-def pulp_magnitudes(problem: "LpProblem") -> Magnitudes:
-    """Those of a PuLP problem as it stands, with whatever a user has added."""
-    listed = problem.constraints  # a mapping until PuLP 3.3.1
-    constraints = list(listed() if callable(listed) else listed.values())
-    costs, limits = [], [problem.objective.constant, *(constraint.constant for constraint in constraints)]
-    for variable, cost in problem.objective.items():
-        if variable.isConstant():
-            limits.append(cost * variable.lowBound)
-        else:
-            costs.append(cost)
-    limits += [bound or 0 for variable in problem.variables() for bound in (variable.lowBound, variable.upBound)]
-    coefficients = [value for constraint in constraints for value in constraint.values()]
-    return Magnitudes(*(max(map(abs, numbers), default=0) for numbers in (coefficients, costs, limits)))
 
 
 def safe_names(components: list[pyo.Component], check: Callable[[], None]) -> list[str]:

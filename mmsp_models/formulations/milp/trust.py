@@ -29,8 +29,8 @@ def doubt(largest: Magnitudes, finest: Fraction, step: Fraction) -> str:
     """
     if largest.cost > _LARGEST_COST or largest.limit > _LARGEST_LIMIT:
         return "these numbers are too large"
-    most_steps = max(largest.coefficient / finest, largest.cost * finest / step)
-    if min(finest, step) < _FINEST_STEP or most_steps > _MOST_STEPS:
+    is_too_fine = min(finest, step) < _FINEST_STEP
+    if is_too_fine or max(largest.coefficient / finest, largest.cost * finest / step) > _MOST_STEPS:
         return "these numbers have too many digits"
     return ""
 

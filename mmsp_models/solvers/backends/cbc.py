@@ -13,9 +13,9 @@ import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError, UnsupportedError
+from ...lp.program import Outcome, Task
 from ...running import Run
 from .programs import run_program
-from .task import Outcome, Task
 
 if TYPE_CHECKING:
     from pulp import LpProblem, LpVariable
@@ -71,8 +71,15 @@ def run_cbc(run: Run, problem: "LpProblem", variables: list["LpVariable"], task:
             return Outcome("failed", failure=f"CBC gave no answer: {' '.join(finished.log.split())[-200:]}")
         verdict = answer.read_text().partition("\n")[0]
         named = cbc.readsol_MPS(str(answer), problem, *naming)[1]
-    values = np.array([named.get(variable.name, 0) for variable in variables], dtype=float)
+    values = np.array([_within_bounds(each, named.get(each.name, 0)) for each in variables], dtype=float)
     return _outcome(verdict, finished.log, values, in_time=run.clock.remaining() > 2 * _SECONDS_TO_WRITE)
+
+
+def _within_bounds(variable: "LpVariable", value: float) -> float:
+    """A variable that is in no row never reaches CBC, and CBC prints the others with only eight digits."""
+    if variable.lowBound is not None:
+        value = max(value, variable.lowBound)
+    return value if variable.upBound is None else min(value, variable.upBound)
 
 
 def _options(run: Run, task: Task) -> list[str]:
@@ -89,10 +96,8 @@ def _options(run: Run, task: Task) -> list[str]:
 
 def _outcome(verdict: str, log: str, values: FloatArray, in_time: bool) -> Outcome:
     """CBC also says "infeasible" or "optimal" when its time runs out within a relaxation, so those need time left."""
-    if verdict.startswith(("Infeasible", "Integer infeasible")):
-        return Outcome("infeasible" if in_time else "stopped")
-    if verdict.startswith("Unbounded"):
-        return Outcome("failed", failure="CBC ended with: Unbounded")
+    if verdict.startswith(("Infeasible", "Integer infeasible", "Unbounded")):  # it mixes these up
+        return Outcome("infeasible or unbounded" if in_time else "stopped")
     printed = re.search(r"Lower bound:\s+(-?[\d.]+)\s", log)
     return Outcome(
         ending="optimal" if verdict.startswith("Optimal") and in_time else "stopped",

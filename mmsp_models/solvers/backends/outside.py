@@ -7,7 +7,6 @@ the handler of Ctrl-C while they solve, and most cannot be stopped. A process ca
 import functools
 import os
 import pickle
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -17,11 +16,13 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from ...core.errors import InputError, SolverError, UnsupportedError
+from ...lp.program import Outcome, Task
+from ...processes import environment_with, python_running
 from ...running import Clock, Run
 from ...running.clock import OutOfTime
 from . import pyomo_calls
 from .programs import run_program
-from .task import Backend, Outcome, Task
+from .task import Backend
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -101,8 +102,8 @@ def _call(solver: str, function: Callable[[], T], clock: Clock) -> T:
         call, answer = Path(scratch, "call.pickle"), Path(scratch, "answer.pickle")
         call.write_bytes(payload)
         # It starts in our own folder, where licence and option files may lie, and keeps its scratch files with ours.
-        command = [sys.executable, "-P", "-m", f"{__package__}.helper", os.getcwd(), str(call), str(answer)]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "TMPDIR": scratch}
+        command = [*python_running(f"{__package__}.helper"), os.getcwd(), str(call), str(answer)]
+        environment = environment_with({"TMPDIR": scratch})
         finished = run_program(command, Path(scratch), clock, environment, has_children=True)
         if answer.exists():
             return pickle.loads(answer.read_bytes())

@@ -30,7 +30,7 @@ _FAMILIES = {
 }
 # Under the plain name Pyomo looks for a program, but pip installs only a library.
 _OTHER_INTERFACES = {"cplex": "cplex_direct", "scip": "scip_direct", "gurobi": "gurobi_direct"}
-_FAILURES = {"error", "internalSolverError", "solverFailure", "invalidProblem", "unbounded"}
+_FAILURES = {"error", "internalSolverError", "solverFailure", "invalidProblem"}
 SECONDS_TO_ANSWER = 0.2
 _MESSAGE_LENGTH = 300
 
@@ -87,7 +87,7 @@ def solve(request: Request) -> Answer:
     condition, family = str(results.solver.termination_condition), _family(request.interface)
     if condition == "infeasible":
         return Answer("infeasible")
-    if condition == "infeasibleOrUnbounded":
+    if condition in ("infeasibleOrUnbounded", "unbounded"):  # the latter may be said of the relaxation
         return Answer("infeasible or unbounded")
     values = _values(results, request)
     said = _short(str(results.solver.termination_message))

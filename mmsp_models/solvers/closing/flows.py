@@ -12,7 +12,8 @@ import numpy as np
 from ...bounds.goals import Goal
 from ...core.arrays import BoolArray, IntArray
 from ...core.errors import UnsupportedError
-from ...formulations.highs_threads import run_highs
+from ...lp.program import Program, Rows
+from ...lp.solving import solve_program
 from ...running import Run
 from ..cp_sat import run_solver
 from .networks import Network, euler_path, strays
@@ -71,23 +72,16 @@ class FlowModel:
 
     def _by_highs(self, run: Run) -> IntArray | Verdict:
         """It never says that there is none."""
-        import highspy
-
-        highs, count = highspy.Highs(), len(self._capacities)
-        for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "time_limit": run.clock.remaining()}.items():
-            highs.setOptionValue(option, value)
         arcs, weights, most, is_equation = zip(*self._rows)
-        starts = np.cumsum([0, *map(len, arcs)], dtype=np.int32)
-        highs.passModel(
-            *(count, len(most), starts[-1], int(highspy.MatrixFormat.kRowwise), 1, 0.0),
-            *(self._network.costs[0], np.zeros(count), self._capacities, np.where(is_equation, most, -np.inf), most),
-            *(starts, np.concatenate(arcs).astype(np.int32), np.concatenate(weights), np.ones(count, np.int32)),
-        )
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.clock.expired()))
-        run_highs(highs, threads=1)
-        if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        starts, upper = np.cumsum([0, *map(len, arcs)]), np.array(most, float)
+        entries = np.concatenate(weights).astype(float)
+        rows = Rows(starts, np.concatenate(arcs), entries, np.where(is_equation, upper, -np.inf), upper)
+        costs, capacities = self._network.costs[0].astype(float), self._capacities.astype(float)
+        program = Program(costs, np.zeros(len(costs)), capacities, np.ones(len(costs), bool), rows)
+        values = solve_program(program, seconds=run.clock.remaining(), should_stop=run.clock.expired).values
+        if values is None:
             return Verdict.OPEN
-        flow = np.rint(highs.getSolution().col_value).astype(np.int64)
+        flow = np.rint(values).astype(np.int64)
         return flow if self._keeps_every_row(flow) else Verdict.OPEN
 
     def _keeps_every_row(self, flow: IntArray) -> bool:

@@ -14,6 +14,7 @@ from mmsp_models.api.runs import begin_run
 from mmsp_models.bounds.best import apply_all
 from mmsp_models.bounds.goals import Goal
 from mmsp_models.bounds.whole import Whole
+from mmsp_models.lp.program import Outcome
 from mmsp_models.running import Clock
 from mmsp_models.solvers.closing import beam
 from mmsp_models.solvers.closing.ensembles import Ensemble, Layer
@@ -27,6 +28,7 @@ CORRIDORS = {"bounds.whole._LEAST_WORK_FOR_CORRIDORS": 0, "bounds.pricing._LEAST
 LOOSE = dataclasses.replace(
     ISLANDS, cycle_time=500, stations=[dataclasses.replace(each, length=500) for each in ISLANDS.stations]
 )
+WITHOUT_HIGHS = {"solvers.closing.flows.solve_program": lambda *_, **__: Outcome("failed")}
 BEAM = {"solvers.closing.targets._ARCS_WITHOUT_BEAM": 0, "solvers.closing.beam._WIDTHS": [2, 100]}
 # The guide forgets nearly everything and has no rules, so the unfolded graph and the flow have to prove it all.
 WEAK_GUIDE = {
@@ -105,7 +107,7 @@ def test_a_flow_that_falls_apart_is_cut_off(force, flows):
 def test_highs_is_never_believed(fault, force, flows):
     """CP-SAT then finds the flows too."""
     if fault == "gives up":
-        force({"solvers.closing.flows.run_highs": lambda *_, **__: None})
+        force(WITHOUT_HIGHS)
     else:
         force({"solvers.closing.flows.FlowModel._keeps_every_row": lambda *_: False})
     assert_proves(ISLANDS, "setup-cost", FLOW)
@@ -155,7 +157,7 @@ def test_a_walk_that_is_cheaper_than_its_sequence_ends_the_targets(force):
 
 @pytest.mark.parametrize("objective", ["setup-cost", "utility-work", "utility-work then setups"])
 def test_the_beam_finds_what_the_flow_would(objective, force):
-    force(BEAM | {"solvers.closing.flows.run_highs": lambda *_, **__: None})
+    force(BEAM | WITHOUT_HIGHS)
     sweeps, sweep = [], beam._sweep
     force({"solvers.closing.beam._sweep": lambda *given: sweeps.append(sweep(*given)) or sweeps[-1]})
     for line in [ISLANDS, *lines(3), ruled(5)]:

@@ -19,8 +19,8 @@ from forcing import (
 from reference import AUTOMATA, CORE, LEVEL, tiny
 
 import mmsp_models as mmsp
+from mmsp_models.lp.program import Outcome
 from mmsp_models.solvers.backends.highs import by_highs
-from mmsp_models.solvers.backends.task import Outcome
 
 
 @pytest.mark.parametrize("digits", [3, 6])

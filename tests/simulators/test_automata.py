@@ -129,6 +129,20 @@ def test_a_window_in_buckets_still_charges_most_of_what_it_should(counts_windows
         assert costs[0] >= costs[1] >= costs[2] >= max(costs[3], 0.75 * costs[0])
 
 
+@pytest.mark.parametrize("counts_windows", [False, True])
+@pytest.mark.parametrize(("size", "high"), [(3, 0), (3, 1), (5, 1), (5, 2), (6, 3)])
+def test_buckets_charge_no_window_twice_after_any_previous_units(size, high, counts_windows):
+    units = 5
+    for previous, first_end, last_end in itertools.product(
+        itertools.product([0, 1], repeat=size - 1), [0, 2], [units - 1, units + size - 2]
+    ):
+        ends = {"first_end": first_end, "last_end": last_end, "counts_windows": counts_windows}
+        exact = Window(inputs=[0, 1], previous=previous, size=size, high=high, units=units, **ends)
+        windows = [dataclasses.replace(exact, bucket=bucket) for bucket in (1, 2, 4)]
+        costs = [next(futures(window, units))[window.start] for window in windows]
+        assert (costs[1] <= costs[0]).all() and (costs[2] <= costs[0]).all()
+
+
 def workers(objective):
     """Each with its states, its drifts, and by length the cost from each state for each drift at each step."""
     for seed in range(16):

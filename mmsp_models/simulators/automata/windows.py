@@ -106,11 +106,13 @@ class Window(Automaton):
 
     @cached_property
     def _inherited(self) -> int:
-        """What the windows cost with none of today's units counted. The position at `high` overfills them first."""
+        """What the windows cost with none of today's units counted. The position at `high` overfills them first.
+
+        It must stand where `step` remembers it, or else both would charge the windows between the two places.
+        """
         overfilling = self._counted_before[self.high : self.high + 1 if self.counts_windows else None]
-        return sum(
-            max(0, min(self.last_end, position + self.size - 1) - self.first_end + 1) for position in overfilling
-        )
+        remembered = (position - position % self.bucket for position in overfilling)
+        return sum(max(0, min(self.last_end, position + self.size - 1) - self.first_end + 1) for position in remembered)
 
     def _reach(self, ages: Ages, index: int, offset: int) -> int:
         """How far ahead the last window ends that holds this unit; -1 if none does."""

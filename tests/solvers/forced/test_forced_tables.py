@@ -10,6 +10,7 @@ from forcing import (
     SKIP,
     TABLE_BOUNDS,
     assert_proves,
+    best_of,
     bounded,
     finer,
     lines,
@@ -138,3 +139,12 @@ def test_the_residue_classes_give_appendix_c():
             line = mmsp.Instance(models, options=[mmsp.Option("x", max=high, window=size)])
             expected = least_unit_violations.py_func(units, having, high, size)
             assert mmsp.lower_bound(line, "unit-violations", "capacity") == expected
+
+
+@pytest.mark.parametrize("method", TABLE_BOUNDS)
+def test_windows_in_buckets_that_the_previous_units_have_overfilled(method, force):
+    """Every one of the six windows is violated, whatever the order."""
+    force({"bounds.goals._FITTED_CELLS": 40})
+    models = [mmsp.Model("A", 5, options=["x"]), mmsp.Model("B", 1)]
+    line = mmsp.Instance(models, options=[mmsp.Option("x", 1, 7)], previous=list("BBBAAA"))
+    assert bounded(line, "violated-windows", method) <= best_of(line, "violated-windows") == 6

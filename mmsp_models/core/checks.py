@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 # For the hint that follows an unknown name.
 _MOST_COMPARED, _MOST_LISTED, _LEAST_LIKENESS = 2000, 40, 0.55
+_NOISE = 1e-9  # what a formula such as 0.1 * 30 leaves on a whole number
 
 
 def shown(value: object) -> str:
@@ -59,8 +60,9 @@ def amount(value: Any, what: str, *, positive: bool = False) -> float:
 def whole(value: Any, what: str, low: int = 0, high: int = limits.NUMBER) -> int:
     if type(value) is not int:
         is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
-        if not is_number or not math.isfinite(value) or value != math.floor(value):
+        if not is_number or not math.isfinite(value) or abs(value - round(value)) > _NOISE:
             raise InputError(f"{what} must be a whole number, not {shown(value)}")
+        value = round(value)
     if not low <= value <= high:
         raise InputError(f"{what} must be from {low:,} to {high:,}, but is {shown(int(value))}")
     return int(value)
@@ -90,6 +92,8 @@ def text(value: object, what: str, *, empty: bool = False) -> str:
 def items(value: Any, what: str, limit: int = limits.UNITS) -> tuple[Any, ...]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
         raise InputError(f"{what} must be a list, not {shown(value)}")
+    if hasattr(value, "array") and getattr(getattr(value, "dtype", None), "kind", "") == "f":
+        value = value.array  # a Series would widen its float32s, and so hide from `number` what they stand for
     if isinstance(value, Sized):
         limits.at_most(len(value), limit, f"entries in {what}")
     # The cut-off guards against a generator that never ends.

@@ -9,7 +9,8 @@ from urllib.parse import unquote
 from . import checks
 from .errors import InputError, located
 from .instance import Instance
-from .objectives import OBJECTIVES, Objective, compared_attribute
+from .names import listed_name
+from .objectives import OBJECTIVES, Objective, UsageVariation, compared_attribute
 
 
 @dataclass(frozen=True, init=False)
@@ -93,7 +94,11 @@ def natural_objective(instance: Instance) -> Objective:
         "color-changes": all(model.color for model in instance.models),
         "usage-variation": True,
     }
-    return OBJECTIVES[next(name for name, present in suggested.items() if present)]()
+    name = next(name for name, present in suggested.items() if present)
+    is_split = instance.orders and any(listed_name(model) != model for model in instance.model_names)
+    if name == "usage-variation" and is_split:
+        return UsageVariation(attribute="model")  # the planner's own, however rules have split them
+    return OBJECTIVES[name]()
 
 
 def _parse_sum(text: str) -> Objective:

@@ -14,6 +14,7 @@ from . import checks, limits
 from .arrays import FloatArray
 from .entities import Extras, Model, Option, Order, Station
 from .errors import InputError, located
+from .frames import Labels, with_decimals
 from .names import find_name, folded, lineage
 from .rule_entity import Rule, listed, selectors_of
 
@@ -111,16 +112,24 @@ class Instance:
         """Build from a demand vector and a models × stations matrix. One length or walk time serves every station.
 
         Further keywords, such as `cycle_time`, are fields of the instance. Models are named M1, M2, ... by default.
+        Series and DataFrames are matched with each other by their labels, and with `model_names` if those are the same.
         """
-        demands = checks.items(demands, "demands", limits.MODELS)
+        by_model, by_station = Labels(), Labels()
+        if model_names is not None and not hasattr(model_names, "iloc"):
+            model_names = checks.items(model_names, "model_names")
+            for table in (demands, times):
+                by_model.suggest(model_names, table, "model_names")
+        demands = checks.items(by_model.aligned(demands, "demands"), "demands", limits.MODELS)
+        times = with_decimals(by_station.aligned(by_model.aligned(times, "times"), "times", axis=1))
+        model_names = by_model.aligned(model_names, "model_names")
         rows = [()] * len(demands) if times is None else checks.items(getattr(times, "values", times), "times")
         names = [f"M{m + 1}" for m in range(len(demands))] if model_names is None else model_names
         names = checks.items(names, "model_names")
         if not len(demands) == len(rows) == len(names):
             raise InputError(f"there are {len(demands)} demands, {len(rows)} rows of times and {len(names)} names")
         count = len(checks.items(rows[0], "a row of times", limits.STATIONS)) if rows else 0
-        lengths = per_station(station_lengths, count, "station lengths")
-        walks = per_station(walk_times, count, "walk times")
+        lengths = per_station(by_station.aligned(station_lengths, "station_lengths"), count, "station lengths")
+        walks = per_station(by_station.aligned(walk_times, "walk_times"), count, "walk times")
         # As dictionaries, so that an error names the station or model that it is in.
         stations: Any = [{"name": f"S{k + 1}", "length": lengths[k], "walk_time": walks[k]} for k in range(count)]
         models: Any = [{"name": name, "demand": d, "times": row} for name, d, row in zip(names, demands, rows)]
@@ -331,7 +340,9 @@ def _records(kind: type[T], values: object, what: str, limit: int) -> tuple[T, .
 
 
 def _frame_rows(frame: Any, stations: Sequence[Station]) -> list[dict[str, Any]]:
-    rows = frame.rename(columns={"model": "name"}).to_dict("records")
+    frame = with_decimals(frame).rename(columns={"model": "name"})
+    checks.distinct(frame.columns, "column")
+    rows = frame.to_dict("records")
     for row in rows:
         if stations and all(station.name in row for station in stations):
             row["times"] = [row.pop(station.name) for station in stations]

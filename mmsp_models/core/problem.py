@@ -45,7 +45,7 @@ class Problem:
     def of(cls, instance: Instance, objective: Objective | str | None) -> "Problem":
         if not isinstance(instance, Instance):
             raise InputError(f"expected an Instance (see mmsp_models.read), not {checks.shown(instance)}")
-        chosen = natural_objective(instance) if objective is None else as_objective(objective)
+        chosen = natural_objective(with_attributes(instance)) if objective is None else as_objective(objective)
         levels = [_terms(level) for level in (chosen.levels if isinstance(chosen, Lexicographic) else [chosen])]
         instance = with_attributes(instance, compared_attributes(chosen))
         for level in levels:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 from ...core import limits
 from ...core.errors import InputError
+from ...core.frames import with_decimals, with_index_as_columns
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -134,8 +135,7 @@ def is_frame(source: object) -> "TypeGuard[DataFrame]":
 
 def frame_grid(frame: "DataFrame") -> Grid:
     """Rows are numbered as they would be in a spreadsheet."""
-    if any(frame.index.names):
-        frame = frame.reset_index()
+    frame = with_decimals(with_index_as_columns(frame))
     body = frame.astype(object).where(frame.notna(), "").itertuples(index=False, name=None)
     return Grid.of(enumerate([list(frame.columns), *body], 1))
 

@@ -68,10 +68,11 @@ class Plan(NamedTuple):
     other_rules: list[RuleRow]  # the rows that are still to be put on the instance
 
 
-def assemble(entries: list[Entry], rules: RuleTable, note: Note) -> Plan:
+def assemble(entries: list[Entry], rules: RuleTable, ignored: Collection[str], note: Note) -> Plan:
     """The rules are written into the entries first, as they can make like orders differ. Then those are merged."""
     if entries[0].order is None:
         _refuse_repeated_models(entries)
+        entries = _joined(entries, ignored) if ignored else entries
     else:
         _note_repeated_orders(entries, note)
     _unify_colors(entries)
@@ -155,13 +156,28 @@ def _refuse_repeated_models(entries: list[Entry]) -> None:
     for entry in entries:
         if uses[entry.model] == 1:
             continue
-        texts = tuple(folded(cell) for cell in entry.columns.values() if not is_time(cell))
+        texts = _texts(entry)
         first = firsts.setdefault(entry.model, entry)
         twin = firsts.setdefault((entry.model, entry.color, entry.options, entry.previous, entry.frozen, texts), entry)
         is_unlike = len(entry.times) > 1 and all(own != other for own, other in zip(entry.times, first.times))
         if twin is not entry or is_unlike:
             row = first.row if is_unlike else twin.row
             raise InputError(f"row {entry.row}: duplicate model name {checks.shown(entry.model)}, as in row {row}")
+
+
+def _joined(entries: list[Entry], ignored: Collection[str]) -> list[Entry]:
+    """The rows of a mix that differ only in their demands and in `ignored` columns are one."""
+    firsts: dict[object, Entry] = {}
+    for entry in entries:
+        kind = entry.kind._replace(own_row=entry.row if entry.previous or entry.frozen else None)
+        first = firsts.setdefault((kind, _texts(entry, ignored)), entry)
+        if first is not entry:
+            first.demand += entry.demand
+    return list(firsts.values())
+
+
+def _texts(entry: Entry, ignored: Collection[str] = ()) -> tuple[str, ...]:
+    return tuple(folded(cell) for header, cell in entry.columns.items() if header not in ignored and not is_time(cell))
 
 
 def _note_repeated_orders(entries: list[Entry], note: Note) -> None:

@@ -25,7 +25,6 @@ class RowReader:
         self._numbers = numbers
         self._line = line
         self._padding = padding
-        self._widths: dict[int, int] = {}  # by column
         self._parsed: dict[tuple[object, ...], Any] = {}
 
     def entry(self, row: Row) -> Entry:
@@ -73,13 +72,11 @@ class RowReader:
         return others
 
     def _name(self, row: Row, column: int) -> str:
-        """A number gets the leading zeros that its column's format shows."""
+        """A number gets the leading zeros that its format shows."""
         cell = row.cells[column]
         if not isinstance(cell, int | float):
             return text_of(cell)
-        if column not in self._widths:
-            self._widths[column] = self._padding(row.number, column)
-        return text_of(cell).zfill(self._widths[column])
+        return text_of(cell).zfill(self._padding(row.number, column))
 
     def _cell(self, row: Row, column: int, parse: Callable[..., T], *details: object) -> T:
         """`parse(cell, *details)`, which is remembered: an order list repeats the same few values."""

@@ -63,7 +63,8 @@ def table_instance(
         earlier = earlier_table(choices.earlier, layout, columns, used, log.note)
         on_the_line = map(RowReader(earlier, columns, numbers, line, lambda row, column: 0).entry, earlier.rows)
         entries += [dataclasses.replace(entry, previous=True) for entry in on_the_line]
-    plan = assemble(entries, rules, log.note)
+    ignored = [table.headers[column] for column, role in choices.roles_in(table.headers).items() if role == "ignore"]
+    plan = assemble(entries, rules, [header for header in ignored if folded(header) not in used], log.note)
     instance = Instance(
         plan.models,
         cycle_time=line.cycle_time(),

@@ -1,11 +1,12 @@
 """Which columns hold the order, the model, the demand, the colour and the other single roles."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from ...core.errors import InputError
 from . import words
-from .cells import flag_of, is_count, is_error, is_number
+from .cells import flag_of, is_count, is_error, is_number, is_time
 from .choices import Choices, column_flag, ignore_flag
 from .grids import Cell, Row, key_of, text_of
 from .headers import Fit, is_position, role_of, split_prefix, words_of
@@ -52,6 +53,7 @@ def pick_roles(table: Table, rows: Sequence[Row], choices: Choices, measured: Co
     picker.pick_color()
     for role in ("earliest", "latest", "previous", "frozen"):
         picker.take_first(role, picker.candidates(role, Fit.EXACT))
+    picker.pick_identifier()
     return picker.roles
 
 
@@ -67,6 +69,7 @@ class _Picker:
             if role in words.ROLES:
                 self.roles.columns[role], self.roles.reasons[column] = column, "it was named"
         skipped = table.marks.hidden_columns if choices.skip_hidden else ()
+        self._left_out = {*named, *skipped, *measured}
         self._fits = {}
         for column, header in enumerate(table.headers):
             role, fit = role_of(header)
@@ -144,6 +147,20 @@ class _Picker:
                     self.roles.numbers_rows = True
                 return
 
+    def pick_identifier(self) -> None:
+        """Where only an identifier tells some rows of a model apart, they are its orders, and not its variants."""
+        taken = self.roles.columns
+        if "order" in taken or not self.roles.make_a_plan:
+            return
+        columns = range(len(self.table.headers))
+        for column in (each for each in columns if each not in self._left_out and each not in taken.values()):
+            if self._identifies_rows(column):
+                others = (each for each in columns if each not in (column, taken["demand"]))
+                read = [each for each in others if each in taken.values() or self._holds_data(each)]
+                if len({tuple(row.cells[each] for each in read) for row in self.rows}) < len(self.rows):
+                    self._take("order", column, "it alone tells some rows of a model apart", inferred=True)
+                    return
+
     def pick_color(self) -> None:
         def fits(column: int) -> bool:
             cells, header = set(self._cells(column)), self.table.headers[column]
@@ -195,6 +212,18 @@ class _Picker:
         cells = self._cells(column)
         are_small = all(is_number(cell) and len(text_of(cell)) <= _LONGEST_COUNT for cell in cells)
         return 2 * len(set(cells)) > len(cells) and not are_small
+
+    def _identifies_rows(self, column: int) -> bool:
+        """By its header, or by cells of one pattern such as N-71."""
+        cells = self._cells(column)
+        if len(set(cells)) < len(self.rows):
+            return False
+        patterns = {re.sub(r"\d+", "0", text_of(cell)) for cell in cells}
+        are_codes = len(patterns) == 1 and all(len(text_of(cell)) > len("V8") and not is_time(cell) for cell in cells)
+        return are_codes or is_position(self.table.headers[column])
+
+    def _holds_data(self, column: int) -> bool:
+        return all(is_time(cell) or flag_of(cell) is not None for cell in set(self._cells(column)))
 
     def _is_exact(self, column: int) -> bool:
         return self._fits[column][1] == Fit.EXACT

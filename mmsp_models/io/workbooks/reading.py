@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -36,6 +35,7 @@ class Workbook:
         self._scans: dict[str, Scan] = {}
         self._parts: dict[str, str] = {}  # of an XLSX workbook, whose sheets are scanned only when they are needed
         self._grids: dict[str, Grid] = {}
+        self._paddings: dict[str, dict[tuple[int, int], int]] = {}
         with _damage_reported():
             if data.startswith(_ZIP):
                 self._open_archive()
@@ -81,18 +81,15 @@ class Workbook:
         return self.grid(names[0]) if names else Grid([])
 
     def zero_padding(self, name: str, row: int, column: int) -> int:
-        """The digits that a format such as 00000 shows in a cell. Only openpyxl reads formats, and only of XLSX."""
-        if not self._parts:
-            return 0
-        with _damage_reported():
-            has_styles = "xl/styles.xml" in self._archive.namelist()
-            if not has_styles or not re.search(b'="00+"', self._archive.read("xl/styles.xml")):
-                return 0
-            from openpyxl import load_workbook
-
-            sheet = load_workbook(io.BytesIO(self._data), read_only=True)[name]
-            code = sheet.cell(row, column + 1).number_format
-        return len(code) if code and re.fullmatch("0+", code) else 0
+        """The digits that a format such as 00000 shows in a cell. Formats are read only of XLSX."""
+        if name not in self._paddings:
+            with _damage_reported():
+                widths = xlsx.zero_padding(self._archive, self._parts[name]) if self._parts else {}
+            self._paddings[name], scan = widths, self._scan(name)
+            for span in scan.marks.merged:  # the first cell's value fills the rows below it
+                if width := widths.get((span.top, span.left)):
+                    widths |= {(each, span.left): width for each in range(span.top, min(span.bottom, scan.rows) + 1)}
+        return self._paddings[name].get((row, column), 0)
 
     def _open_archive(self) -> None:
         self._archive = archive = zipfile.ZipFile(io.BytesIO(self._data))

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from ...core.errors import InputError
 from ...core.names import is_error_code
 from ..tables.cells import UNSTORED
-from ..tables.grids import Span
+from ..tables.grids import Span, column_letters
 from .scans import Scan
 
 _TAG = rb"<(?:\w+:)?"
@@ -22,6 +22,12 @@ _ERROR_CELL = re.compile(_TAG + rb"""c(\s[^>/]*?\bt=["']e["'][^>/]*)>(?:""" + _F
 _HIDDEN = re.compile(_TAG + rb"""(row|col)(\s[^>]*?\bhidden=["'](?:1|true)["'][^>]*)>""")
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})["']""")
 _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)["']""")
+_WITHOUT_ADDRESS = re.compile(_TAG + rb"(?:row|c)(?=[\s>/])(?![^>]*\sr=)")
+# A row's or a cell's opening, and ahead of a row any address that its first cell has.
+_OPENING = re.compile(
+    rb"(" + _TAG + rb"(row|c))(?=[\s>/])(?=([^>]*)>(?:\s*" + _TAG + rb"""c\s[^>]*?\br=["'][A-Za-z]+(\d+))?)"""
+)
+_STYLED_CELL = re.compile(_TAG + rb"""c(\s[^>]*?\bs=["'](\d+)["'][^>]*)>""")
 _LAST_COLUMN = 16_384
 
 
@@ -39,7 +45,7 @@ def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def scan_sheet(archive: zipfile.ZipFile, part: str) -> Scan:
-    xml = archive.read(part)
+    xml = _with_addresses(archive.read(part))
     addresses = _FILLED_CELL.findall(xml)
     scan = Scan(filled=len(addresses))
     scan.rows = max((int(row) for row in {row for _, row in addresses}), default=0)
@@ -53,12 +59,44 @@ def scan_sheet(archive: zipfile.ZipFile, part: str) -> Scan:
     for kind, attributes in _HIDDEN.findall(xml) if b"hidden=" in xml else ():
         given = dict(_ATTRIBUTE.findall(attributes))
         if kind == b"row":
-            scan.marks.hidden_rows.add(int(given.get(b"r", 0)))
+            scan.marks.hidden_rows.add(int(given[b"r"]))
         else:
             scan.marks.hidden_columns.update(range(int(given[b"min"]) - 1, min(int(given[b"max"]), _LAST_COLUMN)))
     for left, top, right, bottom in _MERGED.findall(xml):
         scan.marks.merged.append(Span(int(top), _column(left), int(bottom), _column(right)))
     return scan
+
+
+def zero_padding(archive: zipfile.ZipFile, part: str) -> dict[tuple[int, int], int]:
+    """The digits that a format such as 00000 shows, for each cell that has one, by row and column."""
+    xml = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+    if not re.search(rb"""=["']00+["']""", xml):
+        return {}
+    styles = ElementTree.fromstring(xml)
+    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
+    by_style = (codes.get(each.get("numFmtId"), "") for each in styles.iterfind("{*}cellXfs/{*}xf"))
+    widths = {b"%d" % style: len(code) for style, code in enumerate(by_style) if re.fullmatch("0+", code)}
+    cells = _STYLED_CELL.findall(_with_addresses(archive.read(part)))
+    return {_address(attributes): widths[style] for attributes, style in cells if style in widths}
+
+
+def _with_addresses(xml: bytes) -> bytes:
+    """A row or a cell that does not say where it is follows the one before."""
+    if not _WITHOUT_ADDRESS.search(xml):
+        return xml
+    row, column = 0, -1
+
+    def addressed(opening: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        tag, kind, attributes, row_of_first_cell = opening.groups()
+        given = dict(_ATTRIBUTE.findall(attributes)).get(b"r")
+        if kind == b"row":
+            row, column = int(given or row_of_first_cell or row + 1), -1
+            return tag if given else tag + b' r="%d"' % row
+        column = _address(attributes)[1] if given else column + 1
+        return tag if given else tag + b' r="%s%d"' % (column_letters(column).encode(), row)
+
+    return _OPENING.sub(addressed, xml)
 
 
 def _unstored_formulas(xml: bytes, asks_to_calculate: bool) -> dict[tuple[int, int], str]:
@@ -73,9 +111,7 @@ def _unstored_formulas(xml: bytes, asks_to_calculate: bool) -> dict[tuple[int, i
 def _address(attributes: bytes) -> tuple[int, int]:
     match = re.fullmatch(rb"([A-Za-z]+)(\d+)", dict(_ATTRIBUTE.findall(attributes)).get(b"r", b""))
     if match is None:
-        raise InputError(
-            "has a failed formula in a cell without an address; open it in a spreadsheet program and save it"
-        )
+        raise InputError("has a cell with a damaged address; open it in a spreadsheet program and save it")
     return int(match[2]), _column(match[1])
 
 

@@ -139,3 +139,51 @@ def test_a_far_cell_matters_only_on_a_sheet_that_is_used(saved, tmp_path):
     for each in (path, tmp_path / "day.ods"):
         with pytest.raises(mmsp.InputError, match="reaches row 900,000 and column AA"):
             mmsp.read(each)
+
+
+def test_each_cell_has_its_own_zeros(saved):
+    path = saved({"plan": [["order", "model"], [41, 5], [7, None], [123, 6], [9, 6]]})
+    book = openpyxl.load_workbook(path)
+    for address, code in {"A2": "00000", "A4": "0000", "B2": "000"}.items():
+        book.active[address].number_format = code
+    book.active.merge_cells("B2:B3")
+    book.save(path)
+    found = [(order.id, order.model) for order in mmsp.read(path).orders]
+    assert found == [("00041", "005"), ("7", "005"), ("0123", "6"), ("9", "6")]
+
+
+@pytest.mark.parametrize(
+    ("noisy", "demand"), [("3.0000000000000004", 3), ("6.9999999999999991", 7), ("3.000001", None)]
+)
+def test_a_formula_s_noise_is_no_fraction_of_a_unit(noisy, demand, saved):
+    path = saved({"plan": [["model", "demand"], ["A", 987]]})
+    rewrite_sheet(path, "<v>987</v>", f"<v>{noisy}</v>")
+    for each in (path, saved(f"model,demand\nA,{noisy}")):
+        if demand:
+            assert mmsp.read(each).demands == (demand,)
+        else:
+            with pytest.raises(mmsp.InputError, match="whole number"):
+                mmsp.read(each)
+
+
+def rewrite_sheet(path, pattern, replacement):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in parts.items():
+            archive.writestr(name, re.sub(pattern, replacement, data.decode()) if "worksheets/" in name else data)
+
+
+@pytest.mark.parametrize("addresses", [r' r="\d+"', r' r="[A-Z]\d+"', r' r="[A-Z]?\d+"'], ids=["rows", "cells", "both"])
+def test_rows_and_cells_without_an_address_keep_their_marks(addresses, saved):
+    def written(colour):
+        path = saved({"plan": [["order", "colour"], [1, "red"], [2, "blue"], [3, colour]]})
+        book = openpyxl.load_workbook(path)
+        book.active.row_dimensions[3].hidden, book.active["A4"].number_format = True, "000"
+        book.save(path)
+        rewrite_sheet(path, addresses, "")
+        return path
+
+    assert [order.id for order in mmsp.read(written("red"), skip_hidden=True).orders] == ["1", "003"]
+    with pytest.raises(mmsp.InputError, match=r"row 4.*#REF!"):
+        mmsp.read(written("#REF!"), skip_hidden=True)

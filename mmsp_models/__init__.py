@@ -4,6 +4,9 @@ The public interface is the names in `__init__.pyi`, and those in `__all__` of `
 Every other module is private. Names load on first use, so that importing the package costs nothing.
 """
 
+# Libraries that load later need it, and Python refuses to import it once the main thread has ended.
+import concurrent.futures.thread as _  # noqa: F401
+
 import lazy_loader
 
 __version__ = "0.2.0"

@@ -1,4 +1,7 @@
-"""Helper processes, for work that may crash or must be killed. Each side sends the other pickled messages."""
+"""Helper processes, for work that may crash or must be killed. Each side sends the other pickled messages.
+
+Run as a module, this is the helper of `call_in_helper`.
+"""
 
 import contextlib
 import os
@@ -8,9 +11,12 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping
-from typing import IO, Any, cast
+from collections.abc import Callable, Iterator, Mapping
+from typing import IO, Any, TypeVar, cast
 
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.02
 _EXIT_SECONDS = 0.05  # lets a helper that is ending anyway keep its own exit code
 
 
@@ -40,12 +46,23 @@ class Helper:
 
     def send(self, message: object) -> None:
         with contextlib.suppress(OSError):  # that it is dead shows in `receive`
-            pickle.dump(message, self._requests)
+            pickle.dump(message, self._requests, pickle.HIGHEST_PROTOCOL)
             self._requests.flush()
 
     def receive(self, seconds: float) -> Any:
         """Its next message, or None if it has ended. Raises `queue.Empty` after so many seconds."""
         return self._replies.get(timeout=max(0, seconds))
+
+    def messages(self, should_stop: Callable[[], bool]) -> Iterator[Any]:
+        """As they come, until it should stop. Raises a ChildProcessError if it ends first."""
+        while not should_stop():
+            try:
+                message = self.receive(_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if message is None:
+                raise ChildProcessError(f"its process ended with code {self.stop()}")
+            yield message
 
     def is_alive(self) -> bool:
         return self._process.poll() is None
@@ -87,9 +104,29 @@ class Parent:
         os._exit(0)
 
 
+def call_in_helper(function: Callable[[], T], should_stop: Callable[[], bool]) -> T | None:
+    """For a library's call that cannot be interrupted. None if it was stopped."""
+    helper = Helper(__name__, {})
+    try:
+        helper.send(function)
+        return next(helper.messages(should_stop), None)
+    finally:
+        helper.stop()
+
+
 def _forward(stream: IO[bytes], target: queue.SimpleQueue[Any]) -> None:
     """Pass messages on, and None at the end of the stream."""
     with stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             target.put(pickle.load(stream))
     target.put(None)
+
+
+def _serve() -> None:
+    parent = Parent()
+    while function := parent.receive():
+        parent.send(function())
+
+
+if __name__ == "__main__":
+    _serve()

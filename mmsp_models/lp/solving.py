@@ -4,19 +4,14 @@ On a MILP, HiGHS keeps its own time limit, but may not look for an interrupt for
 stopped sooner. Starting one takes longer than most of our programs do, so each first gets a short trial here.
 """
 
-import contextlib
 import math
-import queue
 from collections.abc import Callable
 
-from ..core.arrays import FloatArray
 from ..processes import Helper, Parent
 from .highs import Highs, HighsError
 from .program import Outcome, Program, Task
 
-# These affect speed, not validity.
-_TRIAL_SECONDS = 0.5
-_POLL_SECONDS = 0.02
+_TRIAL_SECONDS = 0.5  # it affects speed, not validity
 
 
 def solve_program(
@@ -54,11 +49,8 @@ def _here(
 
 def _follow(helper: Helper, task: Task, should_stop: Callable[[], bool], so_far: Outcome) -> Outcome:
     """The helper sends each better solution, each higher bound, and last the outcome."""
-    while not should_stop():
-        with contextlib.suppress(queue.Empty):
-            message = helper.receive(_POLL_SECONDS)
-            if message is None:
-                return Outcome("failed", so_far.values, failure=f"HiGHS's process ended with code {helper.stop()}")
+    try:
+        for message in helper.messages(should_stop):
             if isinstance(message, Outcome):
                 return message
             if isinstance(message, float):
@@ -67,14 +59,13 @@ def _follow(helper: Helper, task: Task, should_stop: Callable[[], bool], so_far:
             else:
                 so_far = so_far._replace(values=message)
                 task.found(message)
+    except ChildProcessError as crash:
+        return Outcome("failed", so_far.values, failure=f"HiGHS crashed: {crash}")
     return so_far
 
 
 def _serve() -> None:
     parent, highest = Parent(), -math.inf
-
-    def found(values: FloatArray) -> None:
-        parent.send(values)
 
     def bounded(bound: float) -> None:
         nonlocal highest
@@ -84,7 +75,7 @@ def _serve() -> None:
 
     if request := parent.receive():
         program, start, gap, threads, seed = request
-        parent.send(_here(program, Task(start, gap, found, bounded), math.inf, lambda: False, threads, seed))
+        parent.send(_here(program, Task(start, gap, parent.send, bounded), math.inf, lambda: False, threads, seed))
         parent.receive()  # the parent ends us
 
 

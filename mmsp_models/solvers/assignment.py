@@ -4,26 +4,29 @@ Every sequence is an assignment of the same cost, so the cheapest assignment is 
 the order of their ranks, so it is a sequence too.
 """
 
+import functools
+
 import numpy as np
 
-from ..core.arrays import IntArray
+from ..core.arrays import FloatArray, IntArray
 from ..core.errors import UnsupportedError, narrowed
 from ..core.objectives import ModelWorkloadVariation, UsageVariation
 from ..core.sequences import in_batches
 from ..heuristics.construct.starts import offer_starts
+from ..processes import call_in_helper
 from ..running import Run
+from ..running.clock import OutOfTime
 from ..running.registry import method
 from ..simulators.variation import VariationSimulator
 
-_MOST_UNITS = 5000  # affects speed and memory, not validity
+# These affect speed and memory, not validity. Between them it may take a minute, if there are many models.
+_MOST_QUICK_UNITS, _MOST_UNITS = 1200, 5000
 _LARGEST_TOTAL = 2**50  # validity needs it: the solver adds a few such numbers, and floats are exact up to 2**53
 
 
 @method("assignment", "Kubiak and Sethi", UsageVariation, ModelWorkloadVariation, exact=True)
 def assignment(run: Run) -> None:
     """The k-th unit of a model has a cost for each position that does not depend on the other units."""
-    from scipy.optimize import linear_sum_assignment
-
     term, units = run.scorer.first_term, run.instance.n_units
     simulator = narrowed(term.simulator, VariationSimulator)
     if units > _MOST_UNITS:
@@ -45,11 +48,29 @@ def assignment(run: Run) -> None:
     cutoff = int(weights @ costs[every_unit, known_positions]) + 1
     if cutoff > _LARGEST_TOTAL:
         raise UnsupportedError("the times have too many digits to be compared exactly; round them")
-    _, positions = linear_sum_assignment(np.minimum(costs * weights.astype(float)[:, None], cutoff))
+    positions = _cheapest_positions(run, np.minimum(costs * weights.astype(float)[:, None], cutoff))
     sequence = models[np.argsort(positions)]
     run.offer(merged.expand(sequence) if merged else sequence, "assignment")
     optimum = int(weights @ (costs[every_unit, positions] + least)) * units + simulator.rate_cost
     run.raise_bound(optimum * term.tick, "assignment")
+
+
+def may_be_slow(run: Run) -> bool:
+    return _MOST_QUICK_UNITS < run.instance.n_units <= _MOST_UNITS
+
+
+def _cheapest_positions(run: Run, costs: FloatArray) -> IntArray:
+    """SciPy cannot be interrupted, so a long call is made in a process that can."""
+    from scipy.optimize import linear_sum_assignment
+
+    solve = functools.partial(linear_sum_assignment, costs)
+    try:
+        answer = call_in_helper(solve, run.clock.expired) if may_be_slow(run) else solve()
+    except ChildProcessError as crash:
+        raise UnsupportedError(f"SciPy could not solve it: {crash}") from None
+    if answer is None:
+        raise OutOfTime
+    return answer[1]
 
 
 def _position_costs(demands: IntArray) -> IntArray:

@@ -20,6 +20,7 @@ from ..heuristics.improve.search import improve, improve_briefly, mend
 from ..heuristics.improve.teams import can_share
 from ..running import Run
 from ..running.registry import METHODS, method
+from .assignment import assignment, may_be_slow
 from .closing.targets import Closer
 from .conflicts import settle_rules
 from .cp_sat import solve_with_cp_sat
@@ -58,7 +59,7 @@ def auto(run: Run) -> None:
         return
     offer_starts(run)
     if _suits("assignment", run):
-        attempt(METHODS["assignment"].function, run)
+        _assign(run)
     if not run.board.feasible:
         _find_feasible(run)
     if not run.board.feasible or run.clock.expired():
@@ -91,6 +92,16 @@ def bound_automatically(run: Run) -> None:
     else:
         improve_briefly(run, _FIRST_SEARCH_SHARE)
         attempt(functools.partial(_all_bounds, levels=1), run)
+
+
+def _assign(run: Run) -> None:
+    """It gives nothing until it ends, so where that may take long, the search gets half of the threads or the time."""
+    if not may_be_slow(run):
+        attempt(assignment, run)
+    elif run.threads > 1:
+        _side_by_side(run, [assignment], [improve])
+    else:
+        attempt(assignment, run.share(_SECOND_TRACK_SHARE))
 
 
 def _find_feasible(run: Run) -> None:

@@ -1,5 +1,6 @@
 """Time-outs, Ctrl-C, progress and start-up."""
 
+import os
 import subprocess
 import sys
 
@@ -87,3 +88,51 @@ mmsp.solve(mmsp.example("skip-policy-section-4"))
 print(heavy & set(sys.modules))
 """
     assert python(code).split() == ["set()", "set()"]
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
+def test_a_child_forked_during_a_compilation_has_a_clock_and_a_compiler(python):
+    code = """
+import os, signal, threading, time, warnings
+import numba
+from numba.core import event
+from mmsp_models.running import Clock
+
+class Slow(event.Listener):
+    def on_start(self, _):
+        if not under_way.is_set():
+            under_way.set()
+            time.sleep(1)
+    def on_end(self, _):
+        pass
+
+under_way = threading.Event()
+event.register("numba:run_pass", Slow())
+threading.Thread(target=numba.njit(lambda: 1)).start()
+under_way.wait()
+warnings.simplefilter("ignore")
+if (child := os.fork()) == 0:
+    signal.alarm(60)
+    clock = Clock(0.01)
+    time.sleep(0.05)
+    os._exit(numba.njit(lambda: 7)() if clock.expired() else 1)
+print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+"""
+    assert python(code) == "7"
+
+
+def test_a_solve_may_outlive_the_main_thread(python):
+    """Nothing is loaded before that thread has ended."""
+    code = """
+import threading
+import mmsp_models as mmsp
+
+def solve():
+    threading.main_thread().join()
+    line = mmsp.generate.tight_line(4, 6, 16, load=1)
+    results = [mmsp.solve(line, method=method, threads=2, time_limit=100) for method in ("auto", "cp-sat", "highs")]
+    print({result.status for result in results}, mmsp.bench([line], None, ["fast"]).rows[0]["message"])
+
+threading.Thread(target=solve).start()
+"""
+    assert python(code) == "{'optimal'}"

@@ -1,12 +1,14 @@
 """The portfolio, at every size and on one or two threads."""
 
+import sys
 import time
 
 import pytest
-from forcing import TIGHT, assert_proves, bounded, solved
+from forcing import TIGHT, assert_proves, best_of, bounded, solved
 from reference import CORE, EVERY, ruled, tiny
 
 from mmsp_models.api.runs import begin_run
+from mmsp_models.core.sequences import in_batches
 from mmsp_models.solvers.conflicts import settle_rules
 
 PORTFOLIO_LIMITS = {
@@ -55,3 +57,23 @@ def test_settling_the_rules_of_a_day_without_any():
     run, _ = begin_run(TIGHT, "utility-work", None)
     settle_rules(run)
     assert run.board.feasible
+
+
+SLOW_ASSIGNMENT = {"solvers.assignment._MOST_QUICK_UNITS": 0, "solvers.portfolio._ENUMERATED_CELLS": 1e-9}
+
+
+def test_a_long_assignment_is_solved_in_a_helper(force):
+    force(SLOW_ASSIGNMENT)
+    result = solved(tiny(1, 8), "model-workload-variation", "assignment")
+    assert (result.status, result.bound_by) == ("optimal", "assignment")
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("program", ["import time; time.sleep(600)", "raise SystemExit(9)"], ids=["stuck", "crashed"])
+def test_the_search_does_not_wait_for_an_assignment(program, threads, force):
+    force(SLOW_ASSIGNMENT | {"processes.python_running": lambda _: [sys.executable, "-c", program]})
+    force({"solvers.portfolio.offer_starts": lambda run: run.offer(in_batches(run.instance.demands), "batches")})
+    force({"solvers.assignment.offer_starts": lambda _: None})
+    line = tiny(1, 8)
+    result = solved(line, "usage-variation", "auto", threads=threads, time_limit=1, iterations=10_000)
+    assert (result.value, result.bound_by != "assignment") == (best_of(line, "usage-variation"), True)

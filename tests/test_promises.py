@@ -2,8 +2,10 @@
 
 import ast
 import csv
+import importlib
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -118,3 +120,20 @@ def test_a_file_of_runs_opens_and_none_is_repeated(release, files, methods, tmp_
     saved = [row for row in saved_runs(runs) if row["method"] in methods]
     written = {row["key"]: (row["status"], json.loads(row["sequence"])) for row in saved}
     assert {row["key"]: (row["status"], row["sequence"]) for row in found.rows} == written
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the saved keys hold the bytecode of Python 3.11")
+def test_a_heuristic_s_saved_runs_resume_and_then_notice_any_edit(monkeypatch, tmp_path):
+    runs, source = (Path(shutil.copy(SECOND / name, tmp_path)) for name in ("runs.csv", "heuristic.py"))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "heuristic", raising=False)
+    heuristic = importlib.import_module("heuristic").shuffled
+
+    def after_resuming():
+        mmsp.bench([SECOND / "template-mix.json", SECOND / "orders.json"], None, [heuristic], output=runs, workers=1)
+        return [row | {"key": row["key"].partition("-")[0]} for row in saved_runs(runs)]
+
+    written = [row | {"key": row["key"].partition("-")[0]} for row in saved_runs(runs)]
+    assert after_resuming() == after_resuming() == written
+    source.write_text(source.read_text() + "\nWEIGHTS = (1, 2)\n")
+    assert len(after_resuming()) == len(written) + 2

@@ -13,6 +13,7 @@ class Compared(NamedTuple):
     status: str
     value: float | None
     seconds: float | None
+    time_limit: float
     best: float | None
     best_is_proved: bool
 
@@ -41,7 +42,7 @@ def compared_by_method(rows: Sequence[RunRow]) -> Mapping[str, list[Compared]]:
         case = _case_of(row)
         best = values.get(case)
         proved = best is not None and bounds.get(case, 0) >= best
-        run = Compared(row["status"], row["value"], row["seconds"], best=best, best_is_proved=proved)
+        run = Compared(row["status"], row["value"], row["seconds"], row["time_limit"], best=best, best_is_proved=proved)
         runs.setdefault(row["method"], []).append(run)
     return runs
 

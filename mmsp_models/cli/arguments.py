@@ -1,6 +1,7 @@
 """Arguments that name sequences, functions and output files."""
 
 import importlib
+import operator
 import os.path
 import sys
 from collections.abc import Callable, Sequence
@@ -13,6 +14,7 @@ from .printing import tell
 if TYPE_CHECKING:
     from ..core.instance import Instance
     from ..core.published import Entry
+    from ..experiments.files import FileFunction
 
 
 def sequence_from(text: str, instance: "Instance", encoding: str | None) -> list[str]:
@@ -53,23 +55,23 @@ def _names_a_file(text: str, instance: "Instance") -> bool:
     return looks_like_one or os.path.isfile(text)
 
 
-def load_function(text: str) -> Callable[..., Any]:
-    """`module:function` or `path/to/file.py:function`."""
+def named_function(text: str) -> "Callable[..., Any] | FileFunction":
+    """`module:function`, or `path/to/file.py:function`, which is not yet loaded."""
+    from ..experiments.files import FileFunction, loading
+
     source, _, name = text.rpartition(":")
     if not source:
         raise InputError(f"expected module:function, not {text!r}")
     if source.endswith(".py"):
-        folder, module = Path(source).parent, Path(source).stem
-    else:
-        folder, module = Path(), source
-    sys.path.insert(0, str(folder.resolve()))
-    try:
-        found: Any = importlib.import_module(module)
-        for attribute in name.split("."):
-            found = getattr(found, attribute)
-    except Exception as error:
-        raise InputError(f"cannot load {text}: {type(error).__name__}: {error}") from None
-    return found
+        return FileFunction.read(source, name)
+    sys.path.insert(0, os.getcwd())
+    with loading(text):
+        return operator.attrgetter(name)(importlib.import_module(source))
+
+
+def load_function(text: str) -> Callable[..., Any]:
+    found = named_function(text)
+    return found if callable(found) else found.load()
 
 
 def check_output(path: Path | None, suffixes: Sequence[str] = (), inputs: Sequence[str | Path | None] = ()) -> None:

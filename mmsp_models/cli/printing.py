@@ -45,9 +45,9 @@ def abridged(names: Sequence[str], most: int) -> str:
 def working() -> Iterator[Callable[["Progress"], None] | None]:
     """Announce compiling, and yield a progress callback if there is a terminal to show it on."""
     from ..core.result import number_text
-    from ..native.compiling import compiling
+    from ..native.stopwatch import compiling
 
-    compiling.on_first_compile = lambda: tell("Compiling for this machine. That happens once, and is not timed.")
+    compiling.on_first_compile = lambda: tell("Compiling for this installation. That happens once, and is not timed.")
     if not sys.stderr.isatty():
         yield None
         return

@@ -12,7 +12,7 @@ import typer
 import mmsp_models as mmsp
 
 from ..core.errors import InputError
-from .arguments import check_output, load_function
+from .arguments import check_output, load_function, named_function
 from .options import AsJson, ObjectiveText, Seed, TimeLimit, option
 from .printing import counting, say, say_json, tell, working
 from .reading import Reading
@@ -105,7 +105,7 @@ def bench(
     check_output(output, [".csv"], inputs=files)
     check_output(plot, FIGURE_SUFFIXES, inputs=files)
     instances = [reading.read(file, quiet=True, objectives=[objective]) for file in files]
-    methods = {text: load_function(text) if ":" in text else text for text in method or ["auto"]}
+    methods = {text: named_function(text) if ":" in text else text for text in method or ["auto"]}
     with counting("runs") as progress:
         experiment = mmsp.bench(
             instances,
@@ -132,3 +132,4 @@ def bench(
         from ..plots.canvas import save
 
         save(mmsp.plots.performance_profile(experiment), plot)
+    raise typer.Exit(1 if len(failures) == len(experiment.rows) else 0)

@@ -1,7 +1,6 @@
 """Carry out one run, and give the cells of its row."""
 
-import inspect
-import time
+import builtins
 from collections.abc import Callable
 
 from ..api.bounding import lower_bound
@@ -11,16 +10,30 @@ from ..api.solving import solve
 from ..core import checks
 from ..core.errors import InputError
 from ..core.sequences import encode, names_of
-from ..verification.answers import differs, unpack
+from ..native.stopwatch import compiling
+from ..running import Clock
+from ..verification.answers import differs, open_parameters, unpack
 from .jobs import Job
 from .settings import Call, parse_call
+from .summary import overran
+
+
+def leave_loading_untimed() -> None:
+    """For a helper process, whose first run would otherwise pay for imports and for reading compiled code."""
+    compiling.times_loading = True
+    builtins.__import__ = compiling.loading()(builtins.__import__)
 
 
 def carry_out(job: Job) -> RunRow:
-    if not isinstance(job.method, str):
-        return _by_function(job, job.method)
-    call = parse_call(job.method)
-    return _by_bound(job, call) if call.name == "bound" else _by_method(job, call)
+    if isinstance(job.method, str):
+        call = parse_call(job.method)
+        row = _by_bound(job, call) if call.name == "bound" else _by_method(job, call)
+    else:
+        row = _by_function(job, job.method if callable(job.method) else job.method.load())
+    if overran(row["seconds"], job.limits.time_limit):
+        remark = f"it overran its limit of {job.limits.time_limit:g} s, and took {row['seconds']:.2f} s"
+        row["message"] = "; ".join(filter(None, [remark, row.get("message")]))
+    return row
 
 
 def _by_method(job: Job, call: Call) -> RunRow:
@@ -48,13 +61,12 @@ def _by_bound(job: Job, call: Call) -> RunRow:
 def _by_function(job: Job, heuristic: Callable[..., object]) -> RunRow:
     """A user's heuristic. Its value is the simulator's, and a wrong claim makes the run an error."""
     offered = {"seed": job.seed, "time_limit": job.limits.time_limit, "objective": job.objective}
-    wanted = inspect.signature(heuristic).parameters
-    arguments = {name: value for name, value in offered.items() if name in wanted}
+    arguments = {name: offered[name] for name in open_parameters(heuristic) if name in offered}
 
-    began = time.perf_counter()
+    clock = Clock()
     answer = unpack(heuristic(job.instance, **arguments))
     encoded = encode(job.instance, answer.sequence)  # timed too, as a generator does its work only now
-    seconds = time.perf_counter() - began
+    seconds = clock.elapsed()
 
     sequence = list(names_of(job.instance, encoded))
     found = evaluate(job.instance, sequence, job.objective)

@@ -15,8 +15,10 @@ from typing import NamedTuple
 from ..api.comparing import RunRow
 from ..core.instance import Instance
 from ..io.json_format import instance_text
+from ..verification.answers import bound_keywords
+from .files import FileFunction
 
-Method = str | Callable[..., object]
+Method = str | Callable[..., object] | FileFunction
 
 _DIGEST_LENGTH = 12
 KEY_LENGTH = 2 * _DIGEST_LENGTH + 1
@@ -38,14 +40,21 @@ class Job:
     seed: int
     limits: Limits
     key: str
+    earlier_key: str = ""  # that of version 0.2.0, if it differs and that version carried out the same run
+
+    @property
+    def folder(self) -> str:
+        """Where its function's neighbours are. A process can hold the modules of only one such folder."""
+        return str(self.method.path.parent) if isinstance(self.method, FileFunction) else ""
 
     def heading(self) -> RunRow:
         """The cells of its row that are known before it runs."""
+        own_seed = bound_keywords(self.method).get("seed")
         return {
             "instance": self.instance.name,
             "objective": self.objective,
             "method": self.label,
-            "seed": self.seed,
+            "seed": own_seed if type(own_seed) is int else self.seed,
             "time_limit": self.limits.time_limit,
             "threads": self.limits.threads,
             "key": self.key,
@@ -57,25 +66,28 @@ def case_key(instance: Instance, objective: str) -> str:
     return _digest(_digest(instance_text(instance)), objective)
 
 
-def run_key(case: str, label: str, method_fingerprint: object, seed: int, limits: Limits) -> str:
-    how = _digest(label, method_fingerprint, seed, limits.time_limit, limits.threads, limits.iterations)
+def run_key(case: str, label: str, method: object, seed: int, limits: Limits) -> str:
+    how = _digest(label, method, seed, limits.time_limit, limits.threads, limits.iterations)
     return f"{case}-{how}"
 
 
-def fingerprint(value: object, depth: int = 0) -> object:
-    """What makes a method the same one next time: a function's code, its settings, and the helpers beside it."""
+def outline(value: object, depth: int = 0) -> object:
+    """A method's text; or a function's code, its settings, and some of the values that it names.
+
+    Up to version 0.2.0 a key had this and no fingerprint, so it must stay as it is for those runs to be found.
+    """
     if isinstance(value, functools.partial):
-        return fingerprint([value.func, value.args, sorted(value.keywords.items())], depth + 1)
+        return outline([value.func, value.args, sorted(value.keywords.items())], depth + 1)
     if isinstance(value, types.CodeType):
-        return value.co_code, value.co_names, fingerprint(value.co_consts, depth)
+        return value.co_code, value.co_names, outline(value.co_consts, depth)
     if isinstance(value, tuple | list):
-        return [fingerprint(item, depth) for item in value]
+        return [outline(item, depth) for item in value]
     if isinstance(value, set | frozenset):
         return sorted(map(repr, value))
     if isinstance(value, types.FunctionType) and depth < _DEEPEST_FUNCTION:
         closed_over = [cell.cell_contents for cell in value.__closure__ or ()]
         pieces = [value.__code__, value.__defaults__, value.__kwdefaults__, closed_over, _own_globals(value)]
-        return fingerprint(pieces, depth + 1)
+        return outline(pieces, depth + 1)
     # A default repr holds an address, which differs from process to process.
     return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
 

@@ -5,7 +5,7 @@ import csv
 import io
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ..api.comparing import RunRow
@@ -50,7 +50,15 @@ class Ledger:
             # A kill can cut the last row in the middle of a character.
             whole = self._read(data.decode("utf-8-sig", "replace")) if data else False
         if not whole or not data.endswith(b"\n"):
-            write_text(path, csv_text([COLUMNS]) + "".join(map(_line, self.rows.values())))
+            self._write_all()
+
+    def change_keys(self, new_keys: Mapping[str, str]) -> None:
+        """Give each run that is here under an old key its new one, unless a run has that already."""
+        changed = {old: new for old, new in new_keys.items() if old in self.rows and new not in self.rows}
+        if changed:
+            rows = [row | {"key": changed.get(key, key)} for key, row in self.rows.items()]
+            self.rows = {row["key"]: row for row in rows}
+            self._write_all()
 
     def add(self, outcome: RunRow) -> None:
         row = {name: outcome.get(name, _blank(name)) for name in COLUMNS}
@@ -61,6 +69,10 @@ class Ledger:
                 file.flush()
                 os.fsync(file.fileno())
         self.rows[row["key"]] = row
+
+    def _write_all(self) -> None:
+        if self._path:
+            write_text(self._path, csv_text([COLUMNS]) + "".join(map(_line, self.rows.values())))
 
     def _read(self, text: str) -> bool:
         """Take in a file's rows, and return whether all were whole. Only the last may be cut short."""
@@ -88,12 +100,17 @@ def open_ledger(output: PathLike | None) -> Iterator[Ledger]:
     import filelock
 
     path = check_writable(output, [".csv"])
+    lock_file = path.with_name(f".{path.name}.lock")
     try:
-        lock = filelock.FileLock(path.with_name(f".{path.name}.lock")).acquire(timeout=0)
+        lock = filelock.FileLock(lock_file).acquire(timeout=0)
     except filelock.Timeout:
         raise InputError(f"{path}: another experiment is writing to it") from None
     with lock:
-        yield Ledger(path)
+        try:
+            yield Ledger(path)
+        finally:
+            with contextlib.suppress(OSError):  # Windows refuses, and there the lock removes its own file
+                lock_file.unlink()
 
 
 def _blank(column: str) -> object:

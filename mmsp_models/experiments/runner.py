@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, as_completed
 from typing import NamedTuple
 
 from ..api.catalogue import find_method
@@ -16,8 +16,12 @@ from ..core.objectives import Objective
 from ..core.problem import Problem
 from ..io.files import PathLike
 from ..io.reading import read
+from ..running.threads import start_on_threads
+from ..verification.answers import bound_keywords
+from .files import FileFunction
+from .fingerprints import fingerprint
 from .isolation import run_isolated, stop_helpers
-from .jobs import Job, Limits, Method, case_key, fingerprint, run_key
+from .jobs import Job, Limits, Method, case_key, outline, run_key
 from .ledger import open_ledger
 from .settings import parse_call
 from .summary import FAILED, Experiment
@@ -29,7 +33,8 @@ _CONNECT_SECONDS = 10
 class _Labelled(NamedTuple):
     label: str
     method: Method
-    fingerprint: object
+    identity: object  # for its runs' keys
+    earlier_identity: object = None  # for those of version 0.2.0, if they differ and its runs are still good
 
 
 def bench(
@@ -58,7 +63,8 @@ def bench(
         A name, text form or object. By default, the natural one for each instance.
     methods
         Names such as "search", "cp-sat(formulation=plain)" or "bound(method=groups)", and heuristics as for verify(),
-        which are also given `seed`, `time_limit` and `objective` if they take them. A mapping gives them labels.
+        which are also given `seed`, `time_limit` and `objective` if they take them and no `functools.partial` has
+        set them. A mapping gives them labels.
     time_limit
         Seconds for each run.
     seeds
@@ -93,6 +99,7 @@ def bench(
     jobs = _planned(instances, objective, labelled, seeds, run_limits)
 
     with open_ledger(output) as ledger:
+        ledger.change_keys({job.earlier_key: job.key for job in jobs if job.earlier_key})
         finished = {key for key, row in ledger.rows.items() if not (retry_failed and row["status"] in FAILED)}
         missing = [job for job in jobs if job.key not in finished]
         done = len(jobs) - len(missing)
@@ -128,8 +135,10 @@ def _planned(
         case = case_key(instance, text)
         for each in methods:
             for seed in seeds:
-                key = run_key(case, each.label, each.fingerprint, seed, run_limits)
-                jobs[key] = Job(instance, text, each.label, each.method, seed=seed, limits=run_limits, key=key)
+                key = run_key(case, each.label, each.identity, seed, run_limits)
+                earlier = run_key(case, each.label, each.earlier_identity, seed, run_limits)
+                earlier = earlier if each.earlier_identity else ""
+                jobs[key] = Job(instance, text, each.label, each.method, seed, run_limits, key, earlier)
     if not jobs:
         raise InputError("there is nothing to run: it takes an instance, a method and a seed")
     return list(jobs.values())
@@ -142,12 +151,21 @@ def _labelled(methods: Sequence[Method] | Mapping[str, Method]) -> list[_Labelle
     else:
         pairs = [(_label_of(method), method) for method in checks.items(methods, "methods")]
     checks.distinct((label for label, _ in pairs), "method")
-    for _, method in pairs:
-        if not callable(method):
-            call = parse_call(checks.text(method, "a method"))
-            if call.name != "bound":
-                find_method(call.name).checked_parameters(call.parameters)
-    return [_Labelled(label, method, fingerprint(method)) for label, method in pairs]
+    return [_identified(label, method) for label, method in pairs]
+
+
+def _identified(label: str, method: Method) -> _Labelled:
+    if isinstance(method, FileFunction):
+        with method.borrowed() as function:
+            return _identified(label, function)._replace(method=method)
+    if callable(method):
+        was_overridden = not bound_keywords(method).keys().isdisjoint(["seed", "time_limit", "objective"])
+        earlier = outline(method)
+        return _Labelled(label, method, (earlier, fingerprint(method)), None if was_overridden else earlier)
+    call = parse_call(checks.text(method, "a method"))
+    if call.name != "bound":
+        find_method(call.name).checked_parameters(call.parameters)
+    return _Labelled(label, method, outline(method))
 
 
 def _label_of(method: Method) -> str:
@@ -158,12 +176,13 @@ def _label_of(method: Method) -> str:
 
 
 def _locally(jobs: list[Job], grace: float, workers: int) -> Generator[RunRow, None, None]:
-    pool = ThreadPoolExecutor(workers)
+    futures = start_on_threads(lambda job: run_isolated(job, grace), jobs, workers)
     try:
-        for future in as_completed([pool.submit(run_isolated, job, grace) for job in jobs]):
+        for future in as_completed(futures):
             yield future.result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        for future in futures:
+            future.cancel()
         stop_helpers()
 
 
@@ -177,11 +196,14 @@ def _on_cluster(jobs: list[Job], grace: float, scheduler: str) -> Generator[RunR
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the scheduler at {scheduler}: {error}") from None
-    with client:
-        # Wrapped, so that Dask does not take the instance apart in search of its own futures.
-        futures = {client.submit(lambda job=job: run_isolated(job, grace), pure=False): job for job in jobs}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                yield future.result()
-            except distributed.KilledWorker:
-                yield {"status": "crashed", "message": "its Dask workers kept dying"} | futures[future].heading()
+    try:
+        with client:
+            # Wrapped, so that Dask does not take the instance apart in search of its own futures.
+            futures = {client.submit(lambda job=job: run_isolated(job, grace), pure=False): job for job in jobs}
+            for future in distributed.as_completed(futures, loop=client.loop):
+                try:
+                    yield future.result()
+                except distributed.KilledWorker:
+                    yield {"status": "crashed", "message": "its Dask workers kept dying"} | futures[future].heading()
+    except (CancelledError, OSError, distributed.client.ClosedClientError):
+        raise InputError(f"lost the scheduler at {scheduler}; the output keeps the runs that had ended") from None

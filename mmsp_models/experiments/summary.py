@@ -7,8 +7,14 @@ from ..api.comparing import Compared, RunRow, compared_by_method
 from ..core.instance import html_table
 
 FAILED = ("error", "crashed", "hung")
+OVERRUN = 1.05  # of the time limit
+_SECONDS_TO_STOP = 0.05
 
 Measures = dict[str, float | None]
+
+
+def overran(seconds: float, time_limit: float) -> bool:
+    return seconds > OVERRUN * time_limit + _SECONDS_TO_STOP
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,6 +33,7 @@ class Experiment:
         """For each method, the measures of the skip-policy paper's section 5.2. One without data is None.
 
         - `runs` and `failed`: all its runs, and those that raised, crashed or hung.
+        - `overran`: the other runs that took over 5% and 0.05 s more than their limit. Their values still count.
         - `#opt` and `#best`: the runs that proved the optimum, and those that reached the best known value.
         - `rel.opt`, `maxrel.opt` and `totrel.opt`: deviations in percent, on the instances whose optimum some run
           proved. They are the mean and the largest from references above 0, and that of the sums.
@@ -63,6 +70,7 @@ def _measures(runs: list[Compared]) -> Measures:
     return {
         "runs": len(runs),
         "failed": sum(run.status in FAILED for run in runs),
+        "overran": sum(overran(run.seconds or 0, run.time_limit) for run in runs if run.status not in FAILED),
         "#opt": sum(run.status == "optimal" for run in runs),
         "#best": sum(run.deviation == 0 for run in runs),
         **_deviations([run for run in runs if run.best_is_proved], suffix="opt"),

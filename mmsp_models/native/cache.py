@@ -21,6 +21,8 @@ import numpy as np
 import platformdirs
 from numba.core import caching, dispatcher, extending, serialize
 
+from .stopwatch import compiling
+
 _PACKAGE = __name__.partition(".")[0]
 _LOCK_SECONDS = 10
 _redirecting = threading.RLock()
@@ -52,7 +54,7 @@ class _ForgivingCache(caching.FunctionCache):
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: object, context: object) -> object:
-        with contextlib.suppress(Exception):  # a damaged pickle can raise anything
+        with compiling.loading(), contextlib.suppress(Exception):  # a damaged pickle can raise anything
             return super().load_overload(signature, context)
         return None
 

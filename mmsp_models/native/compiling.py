@@ -1,14 +1,11 @@
-"""Compile with numba, and keep count of the time that this takes."""
+"""Compile with numba."""
 
 import contextlib
 import functools
-import os
-import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numba
-from numba.core import event
 from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing import Signature
@@ -64,47 +61,3 @@ def _jit_enabled() -> Iterator[None]:
             yield
         finally:
             numba.config.DISABLE_JIT = users_setting
-
-
-class _Reading(NamedTuple):
-    """Replaced as a whole, so that another thread never sees half of an update."""
-
-    total: float  # seconds of the passes that have ended
-    since: float | None  # when the one under way began
-
-
-class _Stopwatch(event.Listener):
-    """Times numba's compiler passes, which run one thread at a time and never on a cache hit."""
-
-    def __init__(self) -> None:
-        self.on_first_compile: Callable[[], None] | None = None
-        self._depth = 0  # passes nest
-        self._reading = _Reading(total=0.0, since=None)
-
-    def seconds(self) -> float:
-        total, since = self._reading
-        return total if since is None else total + time.monotonic() - since
-
-    def on_start(self, _: event.Event) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._reading = _Reading(self._reading.total, since=time.monotonic())
-            announce, self.on_first_compile = self.on_first_compile, None
-            if announce:
-                announce()
-
-    def on_end(self, _: event.Event) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._reading = _Reading(self.seconds(), since=None)
-
-
-compiling = _Stopwatch()
-event.register("numba:run_pass", compiling)
-if hasattr(os, "register_at_fork"):
-    # No thread of a child would end a compilation, so its clocks would stand still and numba stay locked.
-    os.register_at_fork(
-        before=global_compiler_lock.acquire,
-        after_in_parent=global_compiler_lock.release,
-        after_in_child=global_compiler_lock.release,
-    )

@@ -3,7 +3,7 @@
 import math
 import time
 
-from ..native.compiling import compiling
+from ..native.stopwatch import compiling
 
 
 def _now() -> float:

@@ -1,8 +1,10 @@
-"""What a user's function returns, taken apart and compared with our own figures."""
+"""What a user's function takes, and what it returns, taken apart and compared with our own figures."""
 
+import functools
+import inspect
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -16,6 +18,21 @@ class Answer(NamedTuple):
 
     sequence: object
     claimed: object
+
+
+def bound_keywords(function: object) -> dict[str, Any]:
+    """What the user has already given it."""
+    return function.keywords if isinstance(function, functools.partial) else {}
+
+
+def open_parameters(function: Callable[..., object]) -> dict[str, bool]:
+    """Those after the instance that are left for us to give, and whether each must be given."""
+    try:
+        listed = list(inspect.signature(function).parameters.values())[1:]
+    except (TypeError, ValueError):  # compiled code need not have a signature
+        return {}
+    by_name = (each for each in listed if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY))
+    return {each.name: each.default is each.empty for each in by_name if each.name not in bound_keywords(function)}
 
 
 def unpack(returned: object) -> Answer:

@@ -8,11 +8,12 @@ import numpy as np
 
 from ..api.evaluating import evaluate
 from ..core import checks
+from ..core.combined import as_objective
 from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.objectives import Objective
 from ..core.sequences import as_listed, encode, names_of
-from .answers import TOLERANCE, Answer, differs, is_listing, is_number, unpack
+from .answers import TOLERANCE, Answer, differs, is_listing, is_number, open_parameters, unpack
 from .judging import call, report_on
 from .report import Report, Row
 
@@ -39,7 +40,8 @@ def verify(
     Parameters
     ----------
     heuristic
-        Takes an instance. Returns a sequence, a pair (sequence, claimed value), or a Result.
+        Takes an instance. Returns a sequence, a pair (sequence, claimed value), or a Result. It is also given `seed`,
+        `time_limit` and `objective` if it takes them and has no default for them.
     objective
         What the heuristic minimises, as a name, text form or object.
     instances
@@ -57,8 +59,11 @@ def verify(
         raise checks.unknown("kind of gap", gap, ["relative", "absolute"])
     allowed = math.inf if max_gap is None else checks.amount(max_gap, "max_gap")
 
+    offered = {"seed": seed, "time_limit": time_limit, "objective": str(as_objective(objective))}
+    needed = {name: offered[name] for name, must in open_parameters(heuristic).items() if must and name in offered}
+
     def judge(row: Row) -> Row:
-        row = _with_answer(row, unpack(call(heuristic, row.instance)), objective)
+        row = _with_answer(row, unpack(call(heuristic, row.instance, **needed)), objective)
         distance = row.gap if gap == "relative" else row.absolute_gap
         if row.fault is None and distance is not None and distance > allowed + TOLERANCE:
             message = f"has a value of {row.value} against {row.optimum}, beyond the {gap} gap of {max_gap}"

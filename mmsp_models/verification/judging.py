@@ -31,10 +31,10 @@ class _Raised(Exception):
         super().__init__(f"raises {type(error).__name__}: {error} (in {frame.name}, line {frame.lineno})")
 
 
-def call(function: Callable[..., T], *arguments: object) -> T:
+def call(function: Callable[..., T], *arguments: object, **keywords: object) -> T:
     """How a judge calls the user's code, so that an exception becomes a fault of the row."""
     try:
-        return function(*arguments)
+        return function(*arguments, **keywords)
     except (Exception, SystemExit) as error:
         raise _Raised(error) from error
 

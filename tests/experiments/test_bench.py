@@ -1,5 +1,7 @@
 import csv
 import dataclasses
+import functools
+import json
 import os
 import subprocess
 import sys
@@ -127,3 +129,89 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
         )
     assert marker.exists()
     assert [row["status"] for row in found.rows] == (["optimal"] * 3 + ["feasible"] * 3) * 2
+
+
+BATCHES = "[m.name for m in line.models for _ in range(m.demand)]"
+
+
+def test_files_of_one_name_are_told_apart_and_so_are_their_neighbours(mmsp_command, tmp_path):
+    mmsp.write(LINES[0], "line.json")
+    for folder, step in [("v1", 1), ("v2", -1)]:
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "settings.py").write_text(f"STEP = {step}")
+        source = f"import settings\ndef run(line): return {BATCHES}[::settings.STEP]"
+        (tmp_path / folder / "heuristic.py").write_text(source)
+    command = ["bench", "line.json", "--workers", "1", "--output", "runs.csv"]
+    command += ["--method", "v1/heuristic.py:run", "--method", "v2/heuristic.py:run"]
+    assert mmsp_command(*command)[0] == 0
+    first, second = (json.loads(row["sequence"]) for row in saved_rows(tmp_path / "runs.csv"))
+    assert first == sorted(first) == second[::-1]
+
+    (tmp_path / "v2" / "settings.py").write_text("STEP = 1  # edited")
+    mmsp_command(*command)
+    *_, third = rows = saved_rows(tmp_path / "runs.csv")
+    assert (len(rows), third["method"], json.loads(third["sequence"])) == (3, "v2/heuristic.py:run", first)
+    assert mmsp_command("bench", "line.json", "--method", "v3/heuristic.py:run")[0] == 2
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["line.json", "runs.csv", "v1", "v2"]
+
+
+def test_a_partial_keeps_its_own_seed_and_an_overrun_is_marked():
+    def slow_if_seeded(line, seed, time_limit):
+        time.sleep(3 * time_limit * seed)
+        return [model.name for model in line.models for _ in range(model.demand)][:: -1 if seed else 1]
+
+    methods = {"own": functools.partial(slow_if_seeded, seed=1), "ours": slow_if_seeded}
+    found = mmsp.bench(LINES[:1], "utility-work", methods, time_limit=0.4, workers=1)
+    own, ours = found.rows
+    assert (own["seed"], own["sequence"], ours["seed"]) == (1, ours["sequence"][::-1], 0)
+    assert (own["status"], own["message"][:33]) == ("feasible", "it overran its limit of 0.4 s, an")
+    assert found.summary()["own"]["overran"] == 1
+
+
+@pytest.mark.parametrize(("seconds", "overran"), [(9.9, 0), (10.5, 0), (10.6, 1), (30, 1)])
+def test_the_summary_counts_the_runs_that_overran(seconds, overran):
+    row = {"method": "m", "status": "feasible", "value": 1, "lower_bound": 0, "time_limit": 10, "key": "a-b"}
+    assert mmsp.Experiment((row | {"seconds": seconds},)).summary()["m"]["overran"] == overran
+
+
+def test_loading_is_no_part_of_a_run_s_time(tmp_path, monkeypatch):
+    """Clocks stand still while a module is imported."""
+    (tmp_path / "imported_late.py").write_text(
+        "import time\nfrom mmsp_models.running import Clock\n"
+        "clock = Clock(0.01)\ntime.sleep(0.05)\nassert not clock.expired()\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def imports_and_evaluates(line):
+        import imported_late  # noqa: F401
+
+        from mmsp_models.native.stopwatch import compiling
+
+        sequence, before = [model.name for model in line.models for _ in range(model.demand)], compiling.seconds()
+        value = mmsp.evaluate(line, sequence).value
+        assert compiling.seconds() > before  # its kernel was read from the cache
+        return sequence, value
+
+    (row,) = mmsp.bench(LINES[:1], None, [imports_and_evaluates]).rows
+    assert (row["status"], row["message"]) == ("feasible", "")
+
+
+@pytest.mark.parametrize(("methods", "code"), [(["flow"], 1), (["flow", "fast"], 0)])
+def test_the_command_fails_if_every_run_does(methods, code, mmsp_command):
+    mmsp.write(LINES[0], "line.json")
+    assert mmsp_command("bench", "line.json", "--workers", 1, *(f"--method={each}" for each in methods))[0] == code
+
+
+def test_a_scheduler_that_goes_away_is_a_short_error(tmp_path):
+    from distributed import LocalCluster
+
+    def hangs_if_seeded(line, seed):
+        time.sleep(600 * seed)
+        return [model.name for model in line.models for _ in range(model.demand)]
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=2, local_directory=tmp_path, **settings) as cluster:
+        options = {"seeds": [0, 1], "scheduler": cluster.scheduler_address, "output": tmp_path / "runs.csv"}
+        with pytest.raises(mmsp.InputError, match="lost the scheduler"):
+            mmsp.bench(LINES[:1], None, [hangs_if_seeded], progress=lambda done, _: done and cluster.close(), **options)
+    assert [row["seed"] for row in saved_rows(tmp_path / "runs.csv")] == ["0"]

@@ -97,7 +97,7 @@ def test_the_digest_follows_what_is_imported(name, value, monkeypatch):
 
 _EVALUATE = """
 import mmsp_models as mmsp
-from mmsp_models.native.compiling import compiling
+from mmsp_models.native.stopwatch import compiling
 print(mmsp.evaluate(mmsp.example("skip-policy-section-2"), list("12111")).value, compiling.seconds() > 0)
 """
 

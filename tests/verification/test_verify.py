@@ -1,4 +1,5 @@
 import dataclasses
+import functools
 import math
 
 import pytest
@@ -99,3 +100,15 @@ def test_the_suite_with_rules_catches_a_heuristic_that_ignores_them():
     smallest = mmsp.verify(batches, objective, count=12, with_rules=True).counterexample
     assert smallest.fault == "rules"
     assert len(smallest.instance.rules) + len(smallest.instance.frozen) == 1
+
+
+def test_a_heuristic_gets_what_it_needs_and_keeps_its_defaults():
+    calls = set()
+
+    def seeded(instance, seed, *, objective, time_limit=0.25):
+        calls.add((seed, objective, time_limit))
+        return [model.name for model in instance.models for _ in range(model.demand)]
+
+    assert mmsp.verify(seeded, mmsp.Setups(), count=2, seed=3).passed
+    assert mmsp.verify(functools.partial(seeded, seed=7), "setups", count=2).passed
+    assert calls == {(3, "setups", 0.25), (7, "setups", 0.25)}

@@ -6,6 +6,7 @@ too, and so is a process that dies. It uses only the public interface.
 """
 
 import argparse
+import contextlib
 import itertools
 import random
 import sys
@@ -16,7 +17,10 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
+import highspy
+import numpy as np
 from campaign_cases import Case, case
 from campaign_replans import replan_faults, requests
 
@@ -27,6 +31,7 @@ GENERAL = ["cp-sat", "highs", "cbc"]
 BOUNDS = ["capacity", "lp", "alone", "groups", "contexts", "placement", "sections", "heaviest"]
 GIGABYTES = [2, 2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-6]
 CASES_A_BATCH, CASES_A_CERTIFICATE = 100, 6
+LARGEST_ENTRY = 1e12
 
 
 class Call(NamedTuple):
@@ -85,6 +90,21 @@ def certified_bound(line: mmsp.Instance, objective: str, method: str, **settings
 FUNCTIONS = {"solve": mmsp.solve, "lower_bound": mmsp.lower_bound, "certified_bound": certified_bound}
 
 
+@contextlib.contextmanager
+def watching_highs(faults: list[str]) -> Iterator[None]:
+    """Numbers out of its range crash it only now and then, so giving it any is a fault by itself."""
+    pass_model = highspy.Highs.passModel
+
+    def watched(highs: highspy.Highs, *model: Any) -> highspy.HighsStatus:
+        status, largest = pass_model(highs, *model), np.abs(model[-2]).max(initial=0)
+        if status == highspy.HighsStatus.kError or largest > LARGEST_ENTRY:
+            faults.append(f"HiGHS was given a model with entries of up to {largest:.0e}, and said {status.name}")
+        return status
+
+    with mock.patch.object(highspy.Highs, "passModel", watched):
+        yield
+
+
 def cross(number: int) -> Findings:
     drawn = case(number)
     outcomes: Counter[tuple[str, str]] = Counter()
@@ -92,7 +112,8 @@ def cross(number: int) -> Findings:
     for call in calls(drawn):
         name = {"solve": call.method, "lower_bound": f"bound {call.method}"}.get(call.function, "certificate")
         try:
-            answer = FUNCTIONS[call.function](drawn.line, drawn.objective, call.method, **call.settings)
+            with watching_highs(faults):
+                answer = FUNCTIONS[call.function](drawn.line, drawn.objective, call.method, **call.settings)
         except mmsp.UnsupportedError:
             outcomes[name, "refused"] += 1
         except Exception as error:
@@ -111,7 +132,7 @@ def cross(number: int) -> Findings:
         else:
             outcomes["replan", plan.status] += 1
             faults += (f"replan({request}) {fault}" for fault in replan_faults(drawn, request, plan))
-    return Findings(outcomes, [f"case {number}, {drawn.objective}: {fault}" for fault in faults])
+    return Findings(outcomes, [f"case {number}, {drawn.objective}: {fault}" for fault in dict.fromkeys(faults)])
 
 
 def contradictions(drawn: Case, answers: list[tuple[Call, Any]]) -> Iterator[str]:

@@ -45,6 +45,8 @@ def case(number: int) -> Case:
     if rng.random() < 0.45:
         line = _with_rules(rng, line)
     objective = _objective(rng)
+    if "cyclic" in objective and rng.random() < 0.5:
+        line = _with_shortage(rng, line)
     if rng.random() < (0.6 if "cyclic" in objective else 0.07):
         line = _with_forbidden_setups(rng, line)
     return Case(number, dataclasses.replace(line, name=f"case {number}"), objective, tiny)
@@ -127,6 +129,15 @@ def _with_forbidden_setups(rng: random.Random, line: mmsp.Instance) -> mmsp.Inst
     for source in [*line.previous[-1:], *rng.choices(line.model_names, k=rng.randint(0, 2))]:
         costs.setdefault(source, {})[rng.choice(line.model_names)] = None
     return dataclasses.replace(line, setup_costs=costs)
+
+
+def _with_shortage(rng: random.Random, line: mmsp.Instance) -> mmsp.Instance:
+    """The commonest model is spaced out, so that it needs the day's first position, and may not have it."""
+    name = max(line.models, key=lambda model: model.demand).name
+    before = rng.choice([other for other in line.model_names if other != name])
+    costs = {**line.setup_costs, before: {**line.setup_costs.get(before, {}), name: None}}
+    rule = mmsp.Rule(where={"model": name}, max=1, window=rng.randint(2, 3))
+    return dataclasses.replace(line, previous=[before], setup_costs=costs, rules=[*line.rules, rule])
 
 
 def _with_rules(rng: random.Random, line: mmsp.Instance) -> mmsp.Instance:

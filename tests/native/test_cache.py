@@ -10,7 +10,8 @@ import pytest
 from numba.core import caching
 
 from mmsp_models.native import cache
-from mmsp_models.native.compiling import compiling, jit
+from mmsp_models.native.compiling import jit
+from mmsp_models.native.stopwatch import compiling
 
 
 def halve(number):

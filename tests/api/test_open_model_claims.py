@@ -174,3 +174,10 @@ def test_a_solve_that_is_cut_short_has_a_bound_and_a_gap(way, monkeypatch):
 def test_the_bound_at_a_time_limit_holds(build):
     found = build(HARD).solve(time_limit=1.5, threads=1)
     assert found.lower_bound is None or found.lower_bound <= mmsp.solve(HARD, time_limit=60).value
+
+
+def test_the_objective_of_a_pulp_problem_may_be_replaced():
+    opened = mmsp.pulp_model(LINE)
+    opened.model.setObjective(5 - 2 * opened.variables["assign"]["2", 1])
+    found = opened.solve()
+    assert (found.status, found.model_value, found.sequence[0]) == ("optimal", 3, "2")

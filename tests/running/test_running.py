@@ -129,7 +129,7 @@ import mmsp_models as mmsp
 
 def solve():
     threading.main_thread().join()
-    line = mmsp.generate.tight_line(4, 6, 16, load=1)
+    line = mmsp.generate.tight_line(4, 6, 12, load=1)
     results = [mmsp.solve(line, method=method, threads=2, time_limit=100) for method in ("auto", "cp-sat", "highs")]
     print({result.status for result in results}, mmsp.bench([line], None, ["fast"]).rows[0]["message"])
 

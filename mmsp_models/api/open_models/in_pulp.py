@@ -76,7 +76,9 @@ class PulpModel(OpenModel):
             problem.setObjective(0 * objective)
             return run_cbc(run, problem, [], Task())
 
-        outcome = told_apart(run_cbc(run, self.model, variables, Task()), numbers.may_be_unbounded, without_costs)
+        # A copy lacks the variables that only an earlier objective had, which would spoil the file for CBC.
+        outcome = run_cbc(run, self.model.copy(), variables, Task())
+        outcome = told_apart(outcome, numbers.may_be_unbounded, without_costs)
         sequence = value = None
         if outcome.values is not None:
             for variable, own in zip(variables, outcome.values.tolist()):

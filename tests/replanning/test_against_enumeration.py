@@ -157,20 +157,20 @@ def test_moves_are_counted_by_the_longest_common_subsequence(old, new):
     assert kept == sorted(kept) and all(old[slot] == name for slot, name in kept)
 
 
-def fewest_to_defer(line):
+def fewest_to_defer(line, objective=None):
     for count in range(line.n_units):
         for left_out in set(itertools.combinations(sorted(reference.shuffled(line, 0)), count)):
-            if can_be_built(line, left_out):
+            if can_be_built(line, left_out, objective):
                 return count
     return None
 
 
-def can_be_built(line, left_out):
+def can_be_built(line, left_out, objective=None):
     models = [dataclasses.replace(model, demand=model.demand - left_out.count(model.name)) for model in line.models]
     if any(line.frozen.count(model.name) > model.demand for model in models):
         return False
     day = dataclasses.replace(line, models=models)
-    return any(reference.keeps_hard_rules(day, sequence) for sequence in reference.all_sequences(day))
+    return any(reference.keeps_hard_rules(day, sequence, objective) for sequence in reference.all_sequences(day))
 
 
 @pytest.mark.parametrize("helped", [True, False], ids=["with counting and search", "by CP-SAT alone"])
@@ -261,3 +261,13 @@ def test_a_mix_defers_the_unit_that_would_have_to_move():
     )
     result = mmsp.replan(line, list("ABBBA"), "setups", defer=True)
     assert (result.sequence, result.moved, result.changes) == (list("BBBA"), 0, (("A", "deferred", 1, None),))
+
+
+@given(st.integers(0, 10**6), st.integers(0, 2), st.booleans())
+def test_any_day_with_forbidden_set_ups_defers_the_fewest(seed, freeze, cyclic):
+    line, objective = reference.with_forbidden_setups(3 * seed + 1, units=5), mmsp.SetupCost(cyclic=cyclic)
+    old = reference.shuffled(line, seed)
+    fewest = fewest_to_defer(dataclasses.replace(line, frozen=old[:freeze]), objective)
+    result = mmsp.replan(line, old, objective, freeze=freeze, defer=True, threads=1)
+    assert (result.status, len(result.deferred)) == (("infeasible", 0) if fewest is None else ("optimal", fewest))
+    assert fewest is None or result.moved == result.fewest_moves == moves_between(old, result.sequence)

@@ -84,7 +84,7 @@ class PulpModel(OpenModel):
             for variable, own in zip(variables, outcome.values.tolist()):
                 variable.varValue = own
             with contextlib.suppress(InputError):  # after a time-out CBC may leave a relaxation
-                sequence, value = indices_of(run.instance, self.sequence()), objective.value()
+                sequence, value = indices_of(run.instance, self.sequence()), objective.valueOrDefault()
         # The file for CBC has no place for the constant.
         return judged(outcome._replace(bound=outcome.bound + objective.constant), doubt, step, sequence, value)
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from campaign_cases import Case
+from rapidfuzz.distance import LCSseq
 
 import mmsp_models as mmsp
 
@@ -95,9 +96,4 @@ def _units(line: mmsp.Instance) -> list[str]:
 
 def _moves_between(old: Sequence[str], new: Sequence[str]) -> int:
     """The units in both, less their longest common subsequence."""
-    row = [0] * (len(new) + 1)
-    for unit in old:
-        above, row = row, [0]
-        for at, other in enumerate(new):
-            row.append(above[at] + 1 if unit == other else max(above[at + 1], row[at]))
-    return (Counter(old) & Counter(new)).total() - row[-1]
+    return (Counter(old) & Counter(new)).total() - LCSseq.similarity(old, new)

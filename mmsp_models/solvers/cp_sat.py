@@ -136,6 +136,10 @@ def _new_solver(run: Run, parameters: dict[str, object]) -> "CpSolver":
     # Proofs need both. The first switches off a step of presolve that cuts off solutions (google/or-tools#5293).
     solver.parameters.presolve_inclusion_work_limit = 0
     solver.parameters.absolute_gap_limit = 0
+    # A step that this switches off can abort the process on a neighbourhood's hint (google/or-tools#5288).
+    for search in ("lns_base", "lns_stalling"):
+        settings = f'name: "{search}" keep_all_feasible_solutions_in_presolve: true'
+        solver.parameters.merge_text_format(f"subsolver_params {{ {settings} }}")
     solver.parameters.num_workers = run.threads
     solver.parameters.random_seed = run.seed % 2**31
     solver.parameters.max_time_in_seconds = run.clock.remaining()

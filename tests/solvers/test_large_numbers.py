@@ -70,3 +70,20 @@ def test_a_huge_weight_on_a_rule_that_nothing_breaks(method):
     costs = {"A": {"B": 2.000001}, "B": {"A": 5}}
     line = mmsp.Instance(models, cycle_time=40, stations=[mmsp.Station("S", 50)], setup_costs=costs, rules=[rule])
     assert mmsp.lower_bound(line, "workload-variation + setup-cost(cyclic=true)", method) <= 7.000001
+
+
+def test_cp_sat_s_neighbourhood_search_does_not_abort_the_process(python):
+    """With OR-Tools' own settings, about one of these solves in ten does. It depends on how the threads interleave."""
+    code = """
+import mmsp_models as mmsp
+times = [[90130.100492, 70950.531934, 119372.906568, 173696.243552]]
+times += [[147608.647598, 149749.499128, 72399.755792, 167043.730094]]
+lengths, walks = [123436.880725, 130399.604575, 94031.626095, 152732.601972], [0, 0, 0, 10033.699014]
+line = mmsp.Instance.from_arrays([5, 2], times, cycle_time=86400, station_lengths=lengths, walk_times=walks)
+objective = "1000000*utility-work + 2*usage-variation then overload-situations"
+best = mmsp.solve(line, objective, "enumeration").value
+options = {"threads": 8, "time_limit": 1, "parameters": {"formulation": "plain"}}
+results = [mmsp.solve(line, objective, "cp-sat", **options) for _ in range(8)]
+print(all(result.lower_bound <= best <= result.value for result in results))
+"""
+    assert python(code) == "True"

@@ -144,6 +144,7 @@ def test_cp_sat_proves_nothing_on_costs_that_it_must_round():
 
 
 @pytest.mark.parametrize("objective", EVERY, ids=str)
+@pytest.mark.slow
 def test_a_plain_row_costs_no_proof(objective):
     line = tiny(5, 5)
     for milp in (Milp(way, line, objective) for way in ("highs", "pulp")):
@@ -171,6 +172,7 @@ def test_a_solve_that_is_cut_short_has_a_bound_and_a_gap(way, monkeypatch):
 
 
 @pytest.mark.parametrize("build", [mmsp.pyomo_model, mmsp.pulp_model, mmsp.cp_sat_model])
+@pytest.mark.slow
 def test_the_bound_at_a_time_limit_holds(build):
     found = build(HARD).solve(time_limit=1.5, threads=1)
     assert found.lower_bound is None or found.lower_bound <= mmsp.solve(HARD, time_limit=60).value

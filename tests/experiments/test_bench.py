@@ -42,6 +42,7 @@ def test_only_what_is_missing_runs_again(tmp_path):
     assert len(saved_rows(tmp_path / "runs.csv")) == 7
 
 
+@pytest.mark.slow
 def test_failures_become_rows_and_the_summary_compares():
     def batches(line, seed):
         print("noise", seed)
@@ -76,6 +77,7 @@ def test_no_iterations_are_refused_before_any_run():
         mmsp.bench(LINES[:1], iterations=0, workers=1)
 
 
+@pytest.mark.slow
 def test_a_kill_loses_no_finished_run(tmp_path):
     mmsp.write(LINES[0], tmp_path / "line.json")
     (tmp_path / "slow.py").write_text(
@@ -110,6 +112,7 @@ def test_a_kill_loses_no_finished_run(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):
     from distributed import LocalCluster
 
@@ -134,6 +137,7 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
 BATCHES = "[m.name for m in line.models for _ in range(m.demand)]"
 
 
+@pytest.mark.slow
 def test_files_of_one_name_are_told_apart_and_so_are_their_neighbours(mmsp_command, tmp_path):
     mmsp.write(LINES[0], "line.json")
     for folder, step in [("v1", 1), ("v2", -1)]:
@@ -155,6 +159,7 @@ def test_files_of_one_name_are_told_apart_and_so_are_their_neighbours(mmsp_comma
     assert sorted(path.name for path in tmp_path.iterdir()) == ["line.json", "runs.csv", "v1", "v2"]
 
 
+@pytest.mark.slow
 def test_a_partial_keeps_its_own_seed_and_an_overrun_is_marked():
     def slow_if_seeded(line, seed, time_limit):
         time.sleep(3 * time_limit * seed)
@@ -197,11 +202,13 @@ def test_loading_is_no_part_of_a_run_s_time(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(("methods", "code"), [(["flow"], 1), (["flow", "fast"], 0)])
+@pytest.mark.slow
 def test_the_command_fails_if_every_run_does(methods, code, mmsp_command):
     mmsp.write(LINES[0], "line.json")
     assert mmsp_command("bench", "line.json", "--workers", 1, *(f"--method={each}" for each in methods))[0] == code
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_goes_away_is_a_short_error(tmp_path):
     from distributed import LocalCluster
 

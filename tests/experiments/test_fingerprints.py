@@ -77,6 +77,7 @@ def test_a_partial_s_arguments_count_in_full():
     assert first == again != edited
 
 
+@pytest.mark.slow
 def test_another_process_finds_the_same(python):
     code = "\n".join(with_number(source, 1) + f"\nrun_{kind} = run" for kind, source in SOURCES.items())
     code += "\nfrom mmsp_models.experiments.fingerprints import fingerprint"

@@ -29,6 +29,7 @@ def test_a_time_out_of_a_plain_model_is_not_called_optimal(method):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+@pytest.mark.slow
 def test_ctrl_c_returns_the_best_so_far_and_still_works(python):
     code = """
 import os, signal, time, mmsp_models as mmsp
@@ -91,6 +92,7 @@ print(heavy & set(sys.modules))
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
+@pytest.mark.slow
 def test_a_child_forked_during_a_compilation_has_a_clock_and_a_compiler(python):
     code = """
 import os, signal, threading, time, warnings
@@ -121,6 +123,7 @@ print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
     assert python(code) == "7"
 
 
+@pytest.mark.slow
 def test_a_solve_may_outlive_the_main_thread(python):
     """Nothing is loaded before that thread has ended."""
     code = """

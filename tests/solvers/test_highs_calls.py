@@ -80,6 +80,7 @@ def test_the_helper_proves_what_enumeration_finds():
 
 
 @pytest.mark.usefixtures("always_in_a_helper")
+@pytest.mark.slow
 def test_a_helper_that_is_stopped_leaves_what_it_had_found():
     line = mmsp.generate.tight_line(6, 8, 24, load=1.03)
     program, found, bounds = Matrix.of(mmsp.pyomo_model(line).model).program(), [], []
@@ -98,6 +99,7 @@ def test_a_helper_that_crashes_is_an_error_and_not_our_end(monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it needs signals")
+@pytest.mark.slow
 def test_after_ctrl_c_no_solver_is_left():
     """The helper is stopped in its tracks first, as HiGHS is for all purposes within a long LP."""
     code = """

@@ -72,6 +72,7 @@ def test_a_huge_weight_on_a_rule_that_nothing_breaks(method):
     assert mmsp.lower_bound(line, "workload-variation + setup-cost(cyclic=true)", method) <= 7.000001
 
 
+@pytest.mark.slow
 def test_cp_sat_s_neighbourhood_search_does_not_abort_the_process(python):
     """With OR-Tools' own settings, about one of these solves in ten does. It depends on how the threads interleave."""
     code = """

@@ -99,8 +99,13 @@ def test_table_bounds_with_little_memory(objective, threads):
 
 
 @pytest.mark.parametrize("objective", AUTOMATA, ids=str)
-def test_prices_when_their_lp_fails(objective, force):
-    force({"bounds.planes.CuttingPlanes.add": lambda *_: None})  # without cuts it is unbounded
+@pytest.mark.parametrize(
+    "fault",
+    [{"bounds.planes.CuttingPlanes.add": lambda *_: None}, {"lp.highs._LARGEST_FACTOR": 0}],
+    ids=["unbounded for lack of cuts", "out of range"],
+)
+def test_prices_when_their_lp_fails(objective, fault, force):
+    force(fault)
     for line, method in itertools.product(lines(3), TABLE_BOUNDS):
         bounded(line, objective, method, memory_limit=1e-4)
 

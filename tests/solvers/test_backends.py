@@ -81,6 +81,15 @@ def test_the_bound_of_a_failed_solve_does_not_count(mock_solver):
         mmsp.solve(HARD, method="gurobi_mock", parameters=PLAIN)
 
 
+def test_unbounded_is_a_failure_and_no_proof_of_infeasibility(mock_solver):
+    """No cost of ours is negative, so a solver that says so has gone wrong."""
+    mock_solver.answer = lambda: (TerminationCondition.unbounded, 0)
+    with pytest.raises(mmsp.SolverError, match="called the model unbounded"):
+        mmsp.solve(HARD, method="gurobi_mock", parameters=PLAIN)
+    assert mmsp.pyomo_model(LINE).solve("gurobi_mock").message == "the model is infeasible or unbounded"
+    assert cbc._outcome("Unbounded - objective value 0", "", None, in_time=True).ending == "unbounded"
+
+
 def test_a_solver_that_is_not_installed():
     with pytest.raises(mmsp.InputError, match="cannot find it"):
         mmsp.solve(LINE, method="conopt")

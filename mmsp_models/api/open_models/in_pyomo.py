@@ -94,6 +94,8 @@ class PyomoModel(OpenModel):
         outcome = backend(run, self.model, matrix, Task())
         if not takes_model:
             outcome = told_apart(outcome, numbers.may_be_unbounded, without_costs)
+        elif outcome.ending == "unbounded":  # that may be said of the relaxation alone
+            outcome = Outcome("infeasible or unbounded")
         sequence = sequence_in(outcome.values, assignment_columns(self._milp, matrix), run.instance.demands)
         value = None
         if outcome.values is not None and sequence is not None:

@@ -96,8 +96,10 @@ def _options(run: Run, task: Task) -> list[str]:
 
 def _outcome(verdict: str, log: str, values: FloatArray, in_time: bool) -> Outcome:
     """CBC also says "infeasible" or "optimal" when its time runs out within a relaxation, so those need time left."""
-    if verdict.startswith(("Infeasible", "Integer infeasible", "Unbounded")):  # it mixes these up
+    if verdict.startswith(("Infeasible", "Integer infeasible")):  # it says so of unbounded models too
         return Outcome("infeasible or unbounded" if in_time else "stopped")
+    if verdict.startswith("Unbounded"):
+        return Outcome("unbounded")
     printed = re.search(r"Lower bound:\s+(-?[\d.]+)\s", log)
     return Outcome(
         ending="optimal" if verdict.startswith("Optimal") and in_time else "stopped",

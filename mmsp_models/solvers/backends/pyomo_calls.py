@@ -45,7 +45,7 @@ class Request(NamedTuple):
 
 
 class Answer(NamedTuple):
-    ending: Literal["optimal", "stopped", "infeasible", "infeasible or unbounded", "failed", "refused"]
+    ending: Literal["optimal", "stopped", "infeasible", "unbounded", "infeasible or unbounded", "failed", "refused"]
     values: list[float] | None = None
     bound: float = -math.inf
     message: str = ""
@@ -87,7 +87,9 @@ def solve(request: Request) -> Answer:
     condition, family = str(results.solver.termination_condition), _family(request.interface)
     if condition == "infeasible":
         return Answer("infeasible")
-    if condition in ("infeasibleOrUnbounded", "unbounded"):  # the latter may be said of the relaxation
+    if condition == "unbounded":
+        return Answer("unbounded")
+    if condition == "infeasibleOrUnbounded":
         return Answer("infeasible or unbounded")
     values = _values(results, request)
     said = _short(str(results.solver.termination_message))

@@ -155,8 +155,7 @@ def _verdict(run: Run) -> tuple[Status, str]:
     """The status and its message. They come from the board alone, so no method can declare itself optimal."""
     board = run.board
     if board.infeasible:
-        labels = dict.fromkeys(rule.label for rule in run.problem.rules(hard=True))
-        return "infeasible", board.message or conflict_message(list(labels))
+        return "infeasible", board.message or conflict_message(run.problem.hard_rule_names)
     if not board.feasible:
         broken = [str(rule) for rule in run.scorer.broken_rules(run.incumbent) if rule.hard]
         listed = "; ".join(broken[:_MOST_RULES_NAMED])

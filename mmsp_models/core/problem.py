@@ -69,6 +69,10 @@ class Problem:
         return plant_rules(self.instance, self.hard_rules if hard else BrokenRules())
 
     @property
+    def hard_rule_names(self) -> list[str]:
+        return list(dict.fromkeys(rule.label for rule in self.rules(hard=True)))
+
+    @property
     def first_term(self) -> Term:
         return self.levels[0][0]
 

@@ -34,7 +34,7 @@ class _Labelled(NamedTuple):
     label: str
     method: Method
     identity: object  # for its runs' keys
-    earlier_identity: object = None  # for those of version 0.2.0, if they differ and its runs are still good
+    earlier: object = None  # the same for version 0.2.0, if it differs and its runs are still good
 
 
 def bench(
@@ -136,8 +136,7 @@ def _planned(
         for each in methods:
             for seed in seeds:
                 key = run_key(case, each.label, each.identity, seed, run_limits)
-                earlier = run_key(case, each.label, each.earlier_identity, seed, run_limits)
-                earlier = earlier if each.earlier_identity else ""
+                earlier = run_key(case, each.label, each.earlier, seed, run_limits) if each.earlier else ""
                 jobs[key] = Job(instance, text, each.label, each.method, seed, run_limits, key, earlier)
     if not jobs:
         raise InputError("there is nothing to run: it takes an instance, a method and a seed")

@@ -71,7 +71,7 @@ class Deferring:
 
     def _try(self, count: int) -> None:
         """Either refute this number, or make it the best."""
-        every_rule = {rule.label for rule in self._run.problem.rules(hard=True)}
+        every_rule = set(self._run.problem.hard_rule_names)
         while deferral := self._keeping(self._taken, count):
             day = without(self._run.instance, deferral.counts)
             run = Run.begin(dataclasses.replace(self._run.problem, instance=day), self._run.clock, self._run.seed)

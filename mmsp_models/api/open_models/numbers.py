@@ -77,8 +77,7 @@ class Numbers(NamedTuple):
         """Why the solver's word is no proof, or "" if it is. `finest` and `step` are those of the model as `built`."""
         from ...formulations.milp.trust import Magnitudes, doubt
 
-        groups = self.entries.values, self.costs.values, np.append(self.limits, self.constant)
-        largest = Magnitudes(*(float(np.abs(numbers).max(initial=0)) for numbers in groups))
+        largest = Magnitudes.of(self.entries.values, self.costs.values, np.append(self.limits, self.constant))
         if not all(map(math.isfinite, largest)):
             return "these numbers are not finite"
         if reason := doubt(largest, finest, step):

@@ -104,8 +104,7 @@ class Matrix:
 
     def magnitudes(self) -> Magnitudes:
         limits = np.concatenate([self.lower, self.upper, self.row_lower, self.row_upper, [self.offset]])
-        groups = self.rows.data, self.costs, limits[np.isfinite(limits)]
-        return Magnitudes(*(float(np.abs(numbers).max(initial=0)) for numbers in groups))
+        return Magnitudes.of(self.rows.data, self.costs, limits[np.isfinite(limits)])
 
     def program(self) -> Program:
         rows = Rows(self.rows.indptr, self.rows.indices, self.rows.data, self.row_lower, self.row_upper)

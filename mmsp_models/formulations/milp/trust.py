@@ -4,6 +4,10 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
+from ...core.arrays import FloatArray
+
 # Proofs rest on all of these. Solvers accept errors of about 1e-6, both absolute and relative to a row's coefficients.
 _FINEST_STEP = 1e-4
 _MOST_STEPS = 2e5
@@ -20,6 +24,10 @@ class Magnitudes(NamedTuple):
     coefficient: float
     cost: float
     limit: float  # of the finite bounds on rows and variables, and the objective's constant
+
+    @classmethod
+    def of(cls, coefficients: FloatArray, costs: FloatArray, limits: FloatArray) -> "Magnitudes":
+        return cls(*(float(np.abs(numbers).max(initial=0)) for numbers in (coefficients, costs, limits)))
 
 
 def doubt(largest: Magnitudes, finest: Fraction, step: Fraction) -> str:

@@ -50,6 +50,8 @@ nav:
       - objectives.md
       - methods.md
       - plant-rules.md
+      - own-objectives.md
+      - own-rules.md
       - tables.md
       - replanning.md
       - file-formats.md

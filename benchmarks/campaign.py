@@ -65,7 +65,7 @@ def calls(drawn: Case) -> Iterator[Call]:
         yield Call("solve", method, limits() | {"iterations": rng.choice([1, 1, 1, 2000])})
     for method in GENERAL if drawn.tiny else [rng.choice(GENERAL)]:
         forms = ["plain", "strengthened", "strengthened"]
-        if method != "cp-sat" and "utility-work" in drawn.objective:
+        if method != "cp-sat" and "utility-work" in str(drawn.objective):
             forms.append("completed-work")
         yield Call("solve", method, limits() | {"iterations": 1, "parameters": {"formulation": rng.choice(forms)}})
     if drawn.tiny:  # with no help and time enough, its proof is all its own
@@ -137,7 +137,7 @@ def cross(number: int) -> Findings:
 
 def contradictions(drawn: Case, answers: list[tuple[Call, Any]]) -> Iterator[str]:
     def score(result: mmsp.Result) -> list[float]:
-        return [result.value, *(result.values[level] for level in drawn.objective.split(" then ")[1:])]
+        return [result.value, *(result.values[level] for level in str(drawn.objective).split(" then ")[1:])]
 
     winner = min((answer for _, answer in answers if getattr(answer, "sequence", None)), key=score, default=None)
     if winner is None:

@@ -4,6 +4,8 @@ import dataclasses
 import random
 from typing import NamedTuple
 
+from campaign_automata import RandomAutomata
+
 import mmsp_models as mmsp
 
 POLICIES = [
@@ -29,7 +31,7 @@ STRAINING_SCALES = [(600 * 10**6, 1e-6), (3600 * 10**6, 1e-6), (3600 * 10**6, 1e
 class Case(NamedTuple):
     number: int
     line: mmsp.Instance
-    objective: str
+    objective: str | mmsp.Objective
     tiny: bool  # small enough to enumerate
 
 
@@ -44,6 +46,8 @@ def case(number: int) -> Case:
         line = _with_previous_units(rng, line)
     if rng.random() < 0.45:
         line = _with_rules(rng, line)
+    if number % 4 == 1:
+        return Case(number, dataclasses.replace(line, name=f"case {number}"), _own_objective(rng, line), tiny)
     objective = _objective(rng)
     if "cyclic" in objective and rng.random() < 0.5:
         line = _with_shortage(rng, line)
@@ -72,6 +76,15 @@ def _objective(rng: random.Random) -> str:
         f"{first} then {second} then {third}": 5,
     }
     return rng.choices(list(shapes), list(shapes.values()))[0]
+
+
+def _own_objective(rng: random.Random, line: mmsp.Instance) -> mmsp.Objective:
+    own, ours = RandomAutomata(rng, list(line.model_names)), rng.choice(OBJECTIVES)
+    mixed = [
+        mmsp.WeightedSum({own: rng.choice([1, 0.5, 1000]), ours: 1}),
+        mmsp.Lexicographic(rng.sample([own, ours], 2)),
+    ]
+    return rng.choice([own, own, *mixed])
 
 
 def _line(rng: random.Random, scale: tuple[int, float], units: int, tiny: bool) -> mmsp.Instance:

@@ -6,6 +6,7 @@ against the time that is left.
 """
 
 import time
+from collections.abc import Callable
 from importlib.metadata import version
 
 import didppy
@@ -17,7 +18,7 @@ SECONDS, THREADS = 15, 2
 SKIPS = {"utility-work": False, "overload-situations": True}
 
 
-def didp_model(line: mmsp.Instance, skips: bool) -> didppy.Model:
+def didp_model(line: mmsp.Instance, skips: bool, cost_of: Callable = lambda overload, calls: overload) -> didppy.Model:
     """For whole times and stations longer than the cycle, without walks or previous units. Skipping regenerates."""
     model, cycle = didppy.Model(), int(line.cycle_time)
     left = [model.add_int_var(target=demand) for demand in line.demands]
@@ -33,7 +34,7 @@ def didp_model(line: mmsp.Instance, skips: bool) -> didppy.Model:
                 cost = (end > length).if_then_else(1, 0) + cost
                 finish = (end > length).if_then_else(start, end)
             else:
-                cost = didppy.max(0, end - length) + cost
+                cost = cost_of(didppy.max(0, end - length), (end > length).if_then_else(1, 0)) + cost
                 finish = didppy.min(end, length)
             effects.append((start, didppy.max(0, finish - cycle)))
         model.add_transition(didppy.Transition(name=name, cost=cost, effects=effects, preconditions=[count > 0]))

@@ -24,19 +24,13 @@ import numpy as np
 from .core.attributes import matching
 from .core.errors import InputError, UnsupportedError
 from .core.instance import attribute_values
-from .core.objectives import (
-    BrokenRules,
-    Changeovers,
-    Changes,
-    ColorChanges,
-    Objective,
-    SetupCost,
-    Spacing,
-    WorkerPolicy,
-    is_cyclic,
-)
-from .core.problem import Problem
 from .core.rule_entity import Rule, Selector, limits_of, subject_of
+from .objectives.base import Objective
+from .objectives.changeovers import Changeovers, Changes, ColorChanges, SetupCost, is_cyclic
+from .objectives.problem import Problem
+from .objectives.rules import BrokenRules
+from .objectives.windows import Spacing
+from .objectives.workers import WorkerPolicy
 
 MOST_EDGES = 15_000_000  # of all graphs together, which take some microseconds each to build
 _MOST_VISITS = 10**10  # edges times positions
@@ -440,7 +434,7 @@ class Checker:
         elif isinstance(objective, Changeovers):
             yield objective.name, self._changeovers(objective, weight)
         elif not isinstance(objective, BrokenRules):  # the weighted rules have meters of their own
-            raise UnsupportedError(f"there are no certificates for {objective.name}")
+            raise UnsupportedError(f"there are no certificates for {getattr(objective, 'name', objective)}")
 
     def _stations(self, objective: WorkerPolicy, weight: Fraction) -> Iterator[tuple[str, Meter]]:
         instance, rows = self._instance, []

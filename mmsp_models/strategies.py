@@ -3,10 +3,10 @@
 from hypothesis import strategies as st
 
 from .core import checks
-from .core.combined import as_objective
 from .core.instance import Instance
-from .core.objectives import Objective
 from .core.sequences import as_listed, names_of
+from .objectives.base import Objective
+from .objectives.combined import as_objective
 from .verification.drawing_rules import with_random_rules
 from .verification.suite import draw
 

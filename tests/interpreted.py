@@ -8,7 +8,7 @@ from numba.core.dispatcher import Dispatcher
 
 import mmsp_models as mmsp
 from mmsp_models.native.lanes import LANES
-from mmsp_models.simulators import stoppage_ahead
+from mmsp_models.objectives.stoppage import ahead
 
 
 def _store(target, offset, vector):
@@ -51,9 +51,11 @@ def _plain_copies(module):
 
 def replace_kernels(monkeypatch):
     mmsp.methods()  # loads the modules
-    shared = _plain_copies(stoppage_ahead)
+    shared = _plain_copies(ahead)
     for name, module in list(sys.modules.items()):
-        if name.startswith(("mmsp_models.bounds.", "mmsp_models.solvers.")):
+        if name.removeprefix("mmsp_models.").startswith(
+            ("automata.", "bounds.", "solvers.", "objectives.own.simulator")
+        ):
             for key, value in list(vars(module).items()):
                 if isinstance(value, Dispatcher):
                     value.py_func.py_func = value.py_func

@@ -117,11 +117,15 @@ def optimum(line, objective):
     return float(min(values)) if values else None
 
 
+def penalty(line, sequence):
+    return sum(_exact(rule.weight) * amount(line, rule, sequence) for rule in line.rules if rule.weight)
+
+
 def value(line, sequence, objective):
     today, before = _models(line, sequence), _models(line, line.previous)
-    penalty = sum(_exact(rule.weight) * amount(line, rule, sequence) for rule in line.rules if rule.weight)
     terms = objective.terms if isinstance(objective, mmsp.WeightedSum) else [(objective, 1)]
-    return penalty + sum(_exact(weight) * _DEFINITIONS[term.name](line, term, before, today) for term, weight in terms)
+    total = sum(_exact(weight) * _DEFINITIONS[term.name](line, term, before, today) for term, weight in terms)
+    return penalty(line, sequence) + total
 
 
 def keeps_hard_rules(line, sequence, objective=None):

@@ -105,7 +105,7 @@ def _facts_of(name, value):
         bases = [base.__name__ for base in value.__mro__[1:-1]]
         yield from (f"{name} is a {base}" for base in bases if base in [*mmsp.__all__, *_BUILT_IN_BASES])
         yield from _members(name, value)
-    if inspect.isfunction(value) or dataclasses.is_dataclass(value):
+    if inspect.isfunction(value) or dataclasses.is_dataclass(value) or value in (mmsp.Objective, mmsp.Automaton):
         yield from _parameters(name, value)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import mmsp_models as mmsp
-from mmsp_models.cli.program import app
+from mmsp_models.cli.app import app
 from mmsp_models.io.examples import EXAMPLES
 
 ROOT = Path(__file__).parents[1]
@@ -52,7 +52,7 @@ def test_the_api_pages_have_every_public_name_once():
 
 
 def test_the_architecture_has_the_layers_in_their_order():
-    (contract,) = tomllib.loads(text_of("pyproject.toml"))["tool"]["importlinter"]["contracts"]
+    contract, _ = tomllib.loads(text_of("pyproject.toml"))["tool"]["importlinter"]["contracts"]
     first_cells = re.findall(r"^\| (`.*?) \|", text_of("docs/architecture.md"), re.MULTILINE)
     assert [" | ".join(re.findall(r"`(\w+)", cell)) for cell in first_cells] == contract["layers"]
 

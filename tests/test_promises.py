@@ -12,7 +12,7 @@ import pytest
 import surface
 
 import mmsp_models as mmsp
-from mmsp_models.cli.program import app
+from mmsp_models.cli.app import app
 from mmsp_models.io.json_format import plain
 
 FIRST, SECOND = RELEASES = [Path(__file__).parent / "data" / version for version in ("0.1.0", "0.2.0")]

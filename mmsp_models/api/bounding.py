@@ -3,18 +3,18 @@
 from collections.abc import Callable
 
 from ..bounds.best import BOUNDS
-from ..bounds.capacity import apply_capacity
+from ..bounds.counting import apply_capacity
 from ..core import checks
 from ..core.errors import located
 from ..core.instance import Instance
-from ..core.objectives import Objective
 from ..core.result import Bound, Progress
 from ..heuristics.improve.search import improve_briefly
+from ..objectives.base import Objective
 from ..running import Run
 from ..running.registry import METHODS
 from ..running.supervisor import supervise
-from ..solvers.portfolio import bound_automatically
-from .runs import begin_run
+from ..solvers.auto import bound_automatically
+from .runs import begin_run, weakness
 from .solving import solve
 
 _SEARCH_SHARE = 0.05  # of the time; it affects speed, not validity
@@ -49,7 +49,7 @@ def lower_bound(
     memory_limit
         Gigabytes for the dynamic programs and bounds.
     progress
-        Called about ten times a second with the `seconds`, `value` and `lower_bound` so far.
+        As for solve().
     """
     own = ["auto", *BOUNDS]
     exact = [name for name, each in METHODS.items() if each.exact and name != "auto"]
@@ -65,17 +65,19 @@ def lower_bound(
             memory_limit=memory_limit,
             progress=progress,
         )
-        return Bound(result.lower_bound, result.objective, result.bound_by or method, result.seconds)
+        return Bound(result.lower_bound, result.objective, result.bound_by or method, result.seconds, result.message)
 
     run, limit = begin_run(instance, objective, time_limit, threads=threads, memory_limit=memory_limit)
     with located(method):
         supervise(lambda: _raise_bound(run, method), run, limit, progress)
-    run.board.freeze()
-    run.board.verify()
-    source = run.board.bound_by
+    run.best_known.freeze()
+    run.best_known.verify()
+    source = run.best_known.bound_by
     if not source:  # nothing raised the bound above 0
         source = "capacity" if method == "auto" else method
-    return Bound(run.board.progress().lower_bound, str(run.problem.objective), source, limit.elapsed())
+    return Bound(
+        run.best_known.progress().lower_bound, run.problem.text, source, limit.elapsed(), weakness(run.problem)
+    )
 
 
 def _raise_bound(run: Run, method: str) -> None:

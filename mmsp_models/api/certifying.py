@@ -19,21 +19,21 @@ from ..running.supervisor import supervise
 from ..running.witnesses import Witness, Witnesses
 
 # These affect time and strength, not validity.
-_LEAST_SECONDS, _SECONDS_IF_QUICK, _TIMES_THE_RUN = 1, 2, 3  # for pricing graphs that the run did without
+_LEAST_SECONDS, _SECONDS_IF_QUICK, _TIMES_THE_RUN = 1, 2, 3  # for the duals of graphs that the run did without
 _MOST_PACKINGS = 4
 _SIZE_PENALTY = 0.01  # in steps, for as many edges as the checker takes
 
 
 def certify(run: Run, witnesses: Witnesses, result: Result, seconds_left: float, path: Path) -> None:
     """On Ctrl-C, it is written with the graphs that have been confirmed so far."""
-    selection, board = _Selection(run, witnesses), run.board
+    selection, known = _Selection(run, witnesses), run.best_known
     with contextlib.suppress(KeyboardInterrupt):
-        if selection.promise() < board.bounds[0] and not result.interrupted:
+        if selection.promise() < known.bounds[0] and not result.interrupted:
             wanted = max(_SECONDS_IF_QUICK, _TIMES_THE_RUN * result.seconds)
-            _price_afresh(run, witnesses, min(wanted, max(_LEAST_SECONDS, seconds_left)))
+            _bound_afresh(run, witnesses, min(wanted, max(_LEAST_SECONDS, seconds_left)))
         selection.confirm()
     value = selection.checker.value(result.sequence)
-    if value != board.value() or selection.bound > value:
+    if value != known.value() or selection.bound > value:
         found = f"a value of {float(value)} and a bound of {float(selection.bound)}"
         raise SolverError(f"the checker finds {found}, but the simulator a value of {result.value}")
     certificate = Certificate(
@@ -42,19 +42,19 @@ def certify(run: Run, witnesses: Witnesses, result: Result, seconds_left: float,
         sequence=result.sequence,
         value=value,
         graph_bound=selection.bound,
-        lower_bound=max(selection.bound, board.bounds[0]),
+        lower_bound=max(selection.bound, known.bounds[0]),
         bound_by=result.bound_by,
         graphs=selection.graphs,
     )
     write_certificate(certificate, path)
 
 
-def _price_afresh(run: Run, witnesses: Witnesses, seconds: float) -> None:
-    """On a board that knows the sequence and no bound, as a bound that is already met would stop the graphs."""
+def _bound_afresh(run: Run, witnesses: Witnesses, seconds: float) -> None:
+    """In a run that knows the sequence and no bound, as a bound that is already met would stop the graphs."""
     limit = Clock(seconds)
     fresh = Run.begin(run.problem, limit, threads=run.threads, memory=run.memory)
     fresh = dataclasses.replace(fresh, witnesses=witnesses)
-    fresh.offer(run.incumbent, run.board.found_by)
+    fresh.offer(run.incumbent, run.best_known.found_by)
     supervise(lambda: attempt(apply_graphs_alone, fresh), fresh, limit, None)
 
 

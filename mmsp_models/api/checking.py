@@ -8,12 +8,12 @@ from ..checker import Checker, InvalidError
 from ..core import limits
 from ..core.errors import InputError
 from ..core.instance import Instance
-from ..core.objectives import Objective
-from ..core.problem import Problem
 from ..core.result import number_text
 from ..core.ticks import plain_number
 from ..io.certificates import MOST_BYTES, Certificate, parse_certificate
 from ..io.files import PathLike, as_path, handling
+from ..objectives.base import Objective
+from ..objectives.problem import Problem
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,13 +8,13 @@ from ..core import checks, limits
 from ..core.arrays import FloatArray, IntArray, SequenceArray
 from ..core.errors import InputError, located
 from ..core.instance import Instance
-from ..core.objectives import Objective
-from ..core.problem import Problem
 from ..core.published import entries_of, in_order
 from ..core.result import Evaluation
 from ..core.sequences import check_demand, encode, in_batches, names_of
 from ..core.ticks import plain_number
-from ..simulators import Scorer
+from ..objectives.base import Objective
+from ..objectives.problem import Problem
+from ..objectives.scoring import Scorer
 
 
 def evaluate(
@@ -42,7 +42,7 @@ def evaluate(
         if [getattr(order, "model", None) for order in orders] == names:
             instance = in_order(instance, orders)
     return Evaluation(
-        objective=str(scorer.problem.objective),
+        objective=scorer.problem.text,
         value=plain_number(scorer.score(encoded).levels[0]),
         values=scorer.values(encoded),
         broken_rules=scorer.broken_rules(encoded),

@@ -9,22 +9,16 @@ import numpy as np
 from ..core.arrays import FloatArray, IntArray, SequenceArray
 from ..core.errors import InputError, narrowed
 from ..core.instance import Instance
-from ..core.objective_data import require_data
-from ..core.objectives import (
-    OBJECTIVES,
-    Changes,
-    LineStoppage,
-    Objective,
-    OverloadSituations,
-    UtilityWork,
-    WorkerPolicy,
-)
-from ..core.problem import Problem
 from ..core.result import Trace
 from ..core.sequences import encode, names_of
 from ..core.ticks import LineTicks, plain_number
-from ..simulators import simulator_for
-from ..simulators.workers import WorkerSimulator
+from ..objectives.base import OBJECTIVES, Objective, require_data
+from ..objectives.changeovers import Changes
+from ..objectives.problem import Problem
+from ..objectives.scoring import simulator_for
+from ..objectives.stoppage import LineStoppage
+from ..objectives.workers import OverloadSituations, UtilityWork, WorkerPolicy
+from ..objectives.workers.simulator import WorkerSimulator
 from .evaluating import evaluate
 from .solving import solve
 

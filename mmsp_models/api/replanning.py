@@ -11,15 +11,16 @@ from ..core import checks, limits
 from ..core.entities import Order
 from ..core.errors import InputError, located
 from ..core.instance import Instance, unchecked_copy
-from ..core.objectives import Objective
-from ..core.problem import Problem
 from ..core.published import Entry, entries_of, in_order, require_overlap
 from ..core.replanned import Replan
-from ..core.result import LevelResult, Progress, Result, Status
+from ..core.result import LevelResult, Progress, Result, Status, with_sequence
 from ..core.sequences import names_of
 from ..core.ticks import plain_number
 from ..io.files import PathLike
 from ..io.sequence_reading import read_entries
+from ..objectives.base import Objective
+from ..objectives.problem import Problem
+from ..objectives.scoring import Scorer
 from ..replanning.deferring import Deferring
 from ..replanning.frozen_faults import broken_by_frozen
 from ..replanning.planning import USUAL_SECONDS, attempt, improve_plan, keep_rules
@@ -27,8 +28,7 @@ from ..replanning.standing import Standing
 from ..replanning.units import Day
 from ..running import Clock, Run
 from ..running.supervisor import supervise
-from ..simulators import Scorer
-from .runs import begin_run
+from .runs import begin_run, tabulated
 
 Published = Result | PathLike | Iterable[str | int | Order]
 _MOST_NAMED = 20
@@ -118,6 +118,8 @@ class _Job:
             return
         self._conflict = keep_rules(standing.run, standing, self._seconds)
         if self._conflict is not None:
+            if standing.run.problem.own_rules:
+                return
             run = standing.run.share(_DEFERRING_SHARE if self._defer else 1)
             self._deferring = deferring = Deferring(run, standing.baseline, self._seconds)
             with attempt():
@@ -135,7 +137,8 @@ class _Job:
         standing = self._now[1]
         best = standing.best
         value = None if best.score.breaches else plain_number(best.score.levels[0])
-        return Progress(self._limit.elapsed(), value, plain_number(standing.run.board.bounds[0]))
+        figures = Progress(self._limit.elapsed(), value, plain_number(standing.run.best_known.bounds[0]))
+        return with_sequence(figures, () if best.score.breaches else names_of(standing.run.instance, best.sequence))
 
     def result(self, value_before: float | None, interrupted: bool) -> Replan:
         day, standing = self._now
@@ -147,10 +150,10 @@ class _Job:
         units, changes = day.arranged(best.sequence) if has_plan else ([], [])
         levels = _level_results(standing, has_plan, status == "optimal")
         value = plain_number(best.score.levels[0]) if has_plan else None
-        bound = plain_number(best.score.levels[0] if status == "optimal" else run.board.bounds[0])
+        bound = plain_number(best.score.levels[0] if status == "optimal" else run.best_known.bounds[0])
         now = Progress(self._limit.elapsed(), value, bound)
         return Replan(
-            objective=str(run.problem.objective),
+            objective=run.problem.text,
             method="replan",
             status=status,
             value=value,
@@ -159,7 +162,7 @@ class _Job:
             seconds=now.seconds,
             values=run.scorer.values(best.sequence) if has_plan else {},
             found_by=best.source if has_plan else "",
-            bound_by=standing.proved_by or run.board.bound_by,
+            bound_by=standing.proved_by or run.best_known.bound_by,
             message=message,
             interrupted=interrupted,
             levels=levels,
@@ -173,7 +176,10 @@ class _Job:
         )
 
     def _standing_of(self, day: Day) -> Standing:
-        problem = dataclasses.replace(self._run.problem, instance=day.instance)
+        problem = self._run.problem
+        if day.instance.demands != problem.instance.demands or day.instance.model_names != problem.instance.model_names:
+            problem = tabulated(problem.on(day.instance), self._limit)
+        problem = dataclasses.replace(problem, instance=day.instance)
         run = Run.begin(problem, self._limit, self._run.seed, self._run.threads)
         return Standing(run, day.baseline, self._allowance or 0)
 
@@ -202,6 +208,8 @@ class _Job:
         return "unknown", f"no plan was found that keeps the hard rules within {self._allowance} moves; {enough}"
 
     def _advice(self, deferred: tuple[str, ...]) -> str:
+        if own_rules := self._now[1].run.problem.own_rules:
+            return f"Units to defer are not looked for where {own_rules[0].objective} may forbid a sequence"
         if self._deferring is None:
             return "The time ran out before units to defer were found"
         fewest = self._deferring.fewest
@@ -218,7 +226,7 @@ def _level_results(standing: Standing, has_plan: bool, is_optimal: bool) -> tupl
     scorer, best = standing.run.scorer, standing.best
     results = []
     for rank, value, claim in zip(
-        scorer.ranks, scorer.rank_values(best.sequence, best.score), standing.run.board.claims
+        scorer.ranks, scorer.rank_values(best.sequence, best.score), standing.run.best_known.claims
     ):
         bound, source = (value, standing.proved_by or claim.source) if is_optimal else (claim.bound, claim.source)
         shown = plain_number(value / rank.unit) if has_plan else None
@@ -233,6 +241,6 @@ def _value_before(problem: Problem, day: Day) -> float | None:
     models = tuple(dataclasses.replace(model, demand=count) for model, count in zip(day.instance.models, counts))
     before = unchecked_copy(day.instance, models=models, orders=(), frozen=())
     try:
-        return plain_number(Scorer(dataclasses.replace(problem, instance=before)).score(old).levels[0])
+        return plain_number(Scorer(problem.on(before)).score(old).levels[0])
     except InputError:  # it is longer than today's sequence, and too long to be added up
         return None

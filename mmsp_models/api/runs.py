@@ -6,14 +6,16 @@ from collections.abc import Iterable
 
 from ..core import checks, limits
 from ..core.instance import Instance
-from ..core.objectives import Objective
-from ..core.problem import Problem
 from ..core.sequences import encode
+from ..objectives.base import Objective
+from ..objectives.problem import Problem
 from ..running import Clock, Run
 
 LARGEST_SEED = 2**64
 MOST_ITERATIONS = 2**60
 _GIGABYTE = 1e9
+# For listing the states of a user's automata. The share is of the time limit.
+_LEAST_TABULATING_SECONDS, _TABULATING_SHARE = 0.2, 0.4
 
 
 def available_cores() -> int:
@@ -22,9 +24,13 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
+def tabulated(problem: Problem, limit: Clock) -> Problem:
+    return problem.tabulated(Clock(max(_LEAST_TABULATING_SECONDS, _TABULATING_SHARE * limit.remaining())).expired)
+
+
 def begin_run(
     instance: Instance,
-    objective: Objective | str | None,
+    objective: Objective | str | Problem | None,
     time_limit: float | None,
     seed: int = 0,
     threads: int | None = None,
@@ -38,7 +44,7 @@ def begin_run(
     if threads is None:
         # A limit on moves asks for a repeatable answer, which must not depend on the machine's cores.
         threads = available_cores() if iterations is None else 1
-    problem = Problem.of(instance, objective)
+    problem = objective if isinstance(objective, Problem) else tabulated(Problem.of(instance, objective), limit)
     run = Run.begin(
         problem,
         limit,
@@ -49,3 +55,7 @@ def begin_run(
         start=None if start is None else encode(problem.instance, start),
     )
     return run, limit
+
+
+def weakness(problem: Problem) -> str:
+    return f"the bound is weak, since {problem.obstacle}" if problem.obstacle else ""

@@ -5,22 +5,24 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 
 from ..bounds.best import attempt
-from ..bounds.capacity import apply_capacity
+from ..bounds.counting import apply_capacity
 from ..checker import Checker
-from ..core.errors import located
+from ..core.errors import UnsupportedError, located
 from ..core.instance import Instance
-from ..core.objectives import Objective
 from ..core.result import Progress, Result, Status
 from ..core.sequences import names_of
 from ..heuristics.construct.starts import offer_starts
 from ..io.files import PathLike, check_writable
+from ..objectives.base import Objective
+from ..objectives.own import OwnRule
 from ..running import Run
 from ..running.supervisor import supervise
 from ..running.witnesses import Witnesses
 from ..solvers.conflicts import conflict_message, settle_rules
 from .catalogue import find_method
 from .certifying import certify
-from .runs import begin_run
+from .functions import function_method
+from .runs import begin_run, weakness
 
 _MOST_RULES_NAMED = 20
 
@@ -28,7 +30,7 @@ _MOST_RULES_NAMED = 20
 def solve(
     instance: Instance,
     objective: Objective | str | None = None,
-    method: str = "auto",
+    method: str | Callable[..., object] = "auto",
     *,
     time_limit: float | None = 10,
     seed: int = 0,
@@ -49,7 +51,7 @@ def solve(
     objective
         A name, text form or object. By default, the natural one for the data.
     method
-        One of `methods()`, or any solver that Pyomo knows.
+        One of `methods()`, any solver that Pyomo knows, or a heuristic of your own, as for bench().
     time_limit
         Seconds, or None. At the limit, or on Ctrl-C, the best sequence so far is returned.
     seed
@@ -63,9 +65,10 @@ def solve(
     memory_limit
         Gigabytes for the dynamic programs and bounds.
     parameters
-        The method's own settings, which `methods()` lists with their defaults.
+        The method's own settings, which `methods()` lists with their defaults. A function gets them as keywords.
     progress
-        Called about ten times a second with the `seconds`, `value` and `lower_bound` so far.
+        Called for each new best sequence, and else about ten times a second, with the `seconds`, `value`,
+        `lower_bound` and `sequence` so far. Raising `Stop` in it ends the run.
     certificate
         A JSON file to write, from which `check()` confirms the value and a bound. Making it comes after the time
         limit. None is written if no sequence is found.
@@ -94,7 +97,11 @@ def solve(
         start=start,
         memory_limit=memory_limit,
     )
-    chosen, witnesses = find_method(method), Witnesses()
+    witnesses = Witnesses()
+    if callable(method):
+        chosen, parameters = function_method(method, parameters, time_limit), None
+    else:
+        chosen = find_method(method)
     if certificate is not None:
         certificate = check_writable(certificate, [".json"])
         Checker(run.problem)  # it refuses an objective that it does not know, before any time is spent
@@ -113,10 +120,12 @@ def solve(
                 chosen.function(run, **settings)
             finally:
                 # The proof has stopped the run's own clock. What is left of the limit goes to naming the conflict.
-                if run.board.infeasible and not run.board.message:
+                if run.best_known.infeasible and not run.best_known.message:
                     attempt(settle_rules, dataclasses.replace(run, clock=limit))
 
         interrupted = supervise(work, run, limit, progress)
+        if not chosen.general and run.best_known.best and not run.best_known.feasible:  # only a simulation shows these
+            raise UnsupportedError(f"it cannot honour {OwnRule.words}; use auto or search")
     result = _result_of(run, chosen.name, interrupted)
     if certificate is not None and result.sequence:
         certify(run, witnesses, result, (math.inf if time_limit is None else time_limit) - result.seconds, certificate)
@@ -124,42 +133,42 @@ def solve(
 
 
 def _result_of(run: Run, method: str, interrupted: bool) -> Result:
-    """Close the run's board, and read the result off it."""
-    board = run.board
-    if board.best is None:
+    """Take no more from the run's methods, and read the result off what is known."""
+    known = run.best_known
+    if known.best is None:
         offer_starts(run)
-    board.freeze()
-    board.verify()
+    known.freeze()
+    known.verify()
     status, message = _verdict(run)
-    now = board.progress()
+    now = known.progress()
     return Result(
-        objective=str(run.problem.objective),
+        objective=run.problem.text,
         method=method,
         status=status,
         value=now.value,
         lower_bound=now.lower_bound,
-        sequence=list(names_of(run.instance, run.incumbent)) if board.feasible else [],
+        sequence=list(names_of(run.instance, run.incumbent)) if known.feasible else [],
         seconds=now.seconds,
-        values=run.scorer.values(run.incumbent) if board.feasible else {},
-        found_by=board.found_by if board.feasible else "",
-        bound_by=board.bound_by,
+        values=run.scorer.values(run.incumbent) if known.feasible else {},
+        found_by=known.found_by if known.feasible else "",
+        bound_by=known.bound_by,
         message=message,
         interrupted=interrupted,
-        levels=board.level_results(),
-        history=(*board.history, now),
+        levels=known.level_results(),
+        history=(*known.history, now),
         instance=run.instance,
     )
 
 
 def _verdict(run: Run) -> tuple[Status, str]:
-    """The status and its message. They come from the board alone, so no method can declare itself optimal."""
-    board = run.board
-    if board.infeasible:
-        return "infeasible", board.message or conflict_message(run.problem.hard_rule_names)
-    if not board.feasible:
+    """The status and its message. They are derived here, so no method can declare itself optimal."""
+    known = run.best_known
+    if known.infeasible:
+        return "infeasible", known.message or conflict_message(run.problem.hard_rule_names)
+    if not known.feasible:
         broken = [str(rule) for rule in run.scorer.broken_rules(run.incumbent) if rule.hard]
         listed = "; ".join(broken[:_MOST_RULES_NAMED])
         return "unknown", f"no sequence was found that keeps every rule; still broken: {listed}"
-    if board.open_level() is None:
+    if known.open_level() is None:
         return "optimal", ""
-    return "feasible", board.message
+    return "feasible", "; ".join(filter(None, [known.message, weakness(run.problem)]))

@@ -10,13 +10,16 @@ from typing import Any, Literal, NamedTuple
 from ..core import checks
 from ..core.errors import InputError
 from ..core.instance import Instance, html_table
-from ..core.objective_data import ratios_of
-from ..core.objectives import LineStoppage, Objective, Spacing, WorkerPolicy
-from ..core.problem import Problem
 from ..core.result import Result, number_text
 from ..core.rules import FrozenStart, keeping_only
 from ..core.sequences import names_of
 from ..core.ticks import exact, plain_number
+from ..objectives.base import Objective
+from ..objectives.own import OwnObjective
+from ..objectives.problem import Problem
+from ..objectives.stoppage import LineStoppage
+from ..objectives.windows import Spacing, ratios_of
+from ..objectives.workers import WorkerPolicy
 from ..replanning.units import Day
 from ..running import Clock
 from .evaluating import evaluate
@@ -193,7 +196,7 @@ def _compared(
         ]
     scenarios.sort(key=lambda each: (each.value is None, each.value))
     return WhatIf(
-        objective=str(problem.objective),
+        objective=problem.text,
         value=value,
         lower_bound=bound,
         noise=noise,
@@ -226,7 +229,8 @@ def _less(first: float, second: float) -> float:
 
 def _variants(problem: Problem, lengthen: float | None, longer_cycle: float | None) -> Iterator[_Variant]:
     instance = problem.instance
-    if instance.cycle_time and any(isinstance(each, WorkerPolicy | LineStoppage) for each in problem.objectives):
+    may_be_timed = any(isinstance(each, WorkerPolicy | LineStoppage | OwnObjective) for each in problem.objectives)
+    if instance.cycle_time and may_be_timed:
         yield from _line_variants(instance, instance.cycle_time, lengthen, longer_cycle)
     elif lengthen is not None or longer_cycle is not None:
         raise InputError(f"stations and the cycle time have no bearing on {problem.objective}")

@@ -2,5 +2,5 @@
 
 A bound is worked out in integers, so that rounding cannot lift it above the optimum, with two exceptions: `lp`, and one
 sum of squares in `capacity`. Each takes off a margin for its floats. Elsewhere floats only make choices, such as the
-prices, and every choice gives a valid bound.
+multipliers, and every choice gives a valid bound.
 """

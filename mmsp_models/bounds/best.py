@@ -7,22 +7,23 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from ..core.errors import UnsupportedError, narrowed
-from ..core.objectives import LineStoppage, Spacing, WorkerPolicy
+from ..core.errors import UnsupportedError
 from ..formulations.settings import model_size
+from ..objectives.stoppage import LineStoppage
+from ..objectives.windows import Spacing
+from ..objectives.workers import WorkerPolicy
 from ..running import Run
 from ..running.clock import OutOfTime
-from ..simulators.automata import Worker
-from . import cutoffs
-from .alone import with_floors_alone
-from .capacity import apply_capacity
-from .goals import Goal
-from .groups import Groups
-from .heaviest import apply_heaviest
+from .counting import apply_capacity
+from .lagrangian.completion import with_floors_alone
+from .lagrangian.decomposition import Groups
+from .lagrangian.diagram import CloseGap, RelaxedDiagram
+from .lagrangian.goals import Goal
 from .relaxation import apply_lp
-from .sections import apply_sections, stoppage_ranks
 from .stalling import while_rising
-from .whole import Close, Whole
+from .stoppage import cutoffs
+from .stoppage.heaviest import apply_heaviest
+from .stoppage.sections import apply_sections, stoppage_ranks
 
 # These affect speed and strength, not validity.
 _ALONE_CELLS, _QUICK_ALONE_CELLS = 20_000_000, 2_000_000
@@ -49,7 +50,7 @@ def floors_alone(run: Run) -> dict[int, Fraction]:
 
 
 def apply_alone(run: Run) -> None:
-    _each_rank(run, lambda goal: Groups(goal).price_alone())
+    _each_rank(run, lambda goal: Groups(goal).bound_alone())
 
 
 def apply_groups(run: Run) -> None:
@@ -57,7 +58,7 @@ def apply_groups(run: Run) -> None:
 
 
 def apply_contexts(run: Run) -> None:
-    _each_rank(run, lambda goal: Whole(goal).improve(goal.run))
+    _each_rank(run, lambda goal: RelaxedDiagram(goal).improve(goal.run))
 
 
 def apply_placement(run: Run) -> None:
@@ -65,7 +66,7 @@ def apply_placement(run: Run) -> None:
 
 
 def apply_all(
-    run: Run, levels: int | None = None, closer: Callable[[Goal], Close] | None = None, wait: float = math.inf
+    run: Run, levels: int | None = None, closing: Callable[[Goal], CloseGap] | None = None, wait: float = math.inf
 ) -> None:
     """Every bound that serves the objective, or its first so many levels; the cheap ones first.
 
@@ -79,7 +80,7 @@ def apply_all(
     for rank in stoppage_ranks(run)[:1]:
         attempt(apply_heaviest, while_rising(run.share(_STOPPAGE_SHARE), rank, wait))
         attempt(apply_sections, while_rising(run.share(_STOPPAGE_SHARE), rank, wait))
-    graphs = functools.partial(_graphs, closer=closer)
+    graphs = functools.partial(_graphs, closing=closing)
     attempt(functools.partial(_each_rank, method=graphs, levels=levels, wait=wait), run)
     attempt(_lp_if_small, run.within(wait))
 
@@ -92,7 +93,7 @@ def apply_graphs_alone(run: Run) -> None:
             goal = Goal.of_rank(run.share(1 / (count - rank)), rank)
             members = tuple(dataclasses.replace(each, floor=0) for each in goal.members if each.row <= 0)
             if goal.in_row(0):
-                _graphs(dataclasses.replace(goal, members=members, caps=()), closer=None)
+                _graphs(dataclasses.replace(goal, members=members, caps=()), closing=None)
 
 
 def attempt(method: Callable[[Run], object], run: Run) -> None:
@@ -122,38 +123,37 @@ def _alone(goal: Goal, cells: int) -> Goal:
     return goal
 
 
-def _graphs(goal: Goal, closer: Callable[[Goal], Close] | None) -> None:
+def _graphs(goal: Goal, closing: Callable[[Goal], CloseGap] | None) -> None:
     """`contexts` is mostly the stronger on stations, and `groups` on anything else that is too much for one graph."""
     run, groups = goal.run, Groups(goal)
-    whole, set_apart = _stronger_whole(goal, closer(goal) if closer else None)
+    diagram, set_apart = _stronger_diagram(goal, closing(goal) if closing else None)
     if run.threads > 1:
         one_thread, other_threads = run.within(threads=1), run.within(threads=run.threads - 1)
-        run.in_parallel([lambda: attempt(whole.improve, one_thread), lambda: attempt(groups.improve, other_threads)])
+        run.in_parallel([lambda: attempt(diagram.improve, one_thread), lambda: attempt(groups.improve, other_threads)])
         return
-    if goal.workers or whole.take_everything():
-        attempt(whole.improve, run.share(_CONTEXTS_TRIAL_SHARE if goal.workers else _EXACT_GRAPH_SHARE))
+    if goal.forgetful or diagram.take_everything():
+        attempt(diagram.improve, run.share(_CONTEXTS_TRIAL_SHARE if goal.forgetful else _EXACT_GRAPH_SHARE))
         attempt(groups.improve, run.share(_GROUPS_TRIAL_SHARE))
-    leads = whole.bound + set_apart > groups.bound
-    for improve in [whole.improve, groups.improve] if leads else [groups.improve, whole.improve]:
+    leads = diagram.bound + set_apart > groups.bound
+    for improve in [diagram.improve, groups.improve] if leads else [groups.improve, diagram.improve]:
         attempt(improve, run)
 
 
-def _stronger_whole(goal: Goal, close: Close | None) -> tuple[Whole, int]:
+def _stronger_diagram(goal: Goal, close: CloseGap | None) -> tuple[RelaxedDiagram, int]:
     """A skipping worker with too much to do is seldom back at the start, and so remembers more than contexts do.
 
-    It may be better to follow the worst of them exactly, and to take the others at their floors. Returns the graph that
-    starts better, and the floors that it leaves out.
+    It may be better to follow the worst of them exactly, and to take the others at their floors. Returns the diagram
+    that starts better, and the floors that it leaves out.
     """
-    whole = Whole(goal, close=close)
-    skipping = [each for each in goal.workers if each.row == 0 and narrowed(each.machine, Worker).skips]
-    overworked = sorted((each for each in skipping if each.floor), key=lambda each: -each.floor)
-    if not 0 < len(overworked) < len(goal.workers):
-        return whole, 0
-    worst, *others = overworked
-    rival, floors = Whole(goal.without(others).with_tables_for([worst])), sum(each.floor for each in others)
-    whole.grow(_TRIAL_NODES)
+    diagram = RelaxedDiagram(goal, close=close)
+    overworked = [each for each in goal.in_row(0) if each.floor and each.may_overtake]
+    if not 0 < len(overworked) < len(goal.forgetful):
+        return diagram, 0
+    worst, *others = sorted(overworked, key=lambda each: -each.floor)
+    rival, floors = RelaxedDiagram(goal.without(others).with_exact([worst])), sum(each.floor for each in others)
+    diagram.grow(_TRIAL_NODES)
     rival.grow(_TRIAL_NODES)
-    return (rival, floors) if rival.bound + floors > whole.bound else (whole, 0)
+    return (rival, floors) if rival.bound + floors > diagram.bound else (diagram, 0)
 
 
 def _lp_if_small(run: Run) -> None:

@@ -17,13 +17,13 @@ def while_rising(run: Run, rank: int, least_wait: float) -> Run:
 class _WhileRising(Clock):
     def __init__(self, run: Run, rank: int, least_wait: float) -> None:
         super().__init__(parent=run.clock)
-        self._board, self._rank, self._least_wait = run.board, rank, least_wait
+        self._best_known, self._rank, self._least_wait = run.best_known, rank, least_wait
         self._patience = _WAIT_UNDER_LIMITS if rank or run.scorer.hard else _WAIT_FOR_RISE
-        self._bound, self._rose_at = run.board.claims[rank].bound, 0.0
+        self._bound, self._rose_at = run.best_known.claims[rank].bound, 0.0
 
     def remaining(self) -> float:
-        bound = self._board.claims[self._rank].bound
-        gap = (self._board.rank_value(self._rank) or bound) - bound
+        bound = self._best_known.claims[self._rank].bound
+        gap = (self._best_known.rank_value(self._rank) or bound) - bound
         if bound - self._bound > _LEAST_RISE * gap:
             self._bound, self._rose_at = bound, self.elapsed()
         elif self.elapsed() - self._rose_at > max(self._least_wait, self._patience * self._rose_at):

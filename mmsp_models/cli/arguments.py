@@ -70,8 +70,10 @@ def named_function(text: str) -> "Callable[..., Any] | FileFunction":
 
 
 def load_function(text: str) -> Callable[..., Any]:
+    from ..experiments.files import FileFunction
+
     found = named_function(text)
-    return found if callable(found) else found.load()
+    return found.load() if isinstance(found, FileFunction) else found
 
 
 def check_output(path: Path | None, suffixes: Sequence[str] = (), inputs: Sequence[str | Path | None] = ()) -> None:

@@ -8,6 +8,7 @@ import typer
 
 import mmsp_models as mmsp
 
+from .objectives import optional_objective
 from .options import AsJson, File, option
 from .printing import say, say_json, tell
 from .reading import Reading
@@ -21,7 +22,8 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Work out a certificate's value and bound again, without the solvers."""
-    found = mmsp.check(reading.read_for(file, [objective], quiet=as_json), certificate, objective)
+    chosen = optional_objective(objective)
+    found = mmsp.check(reading.read_for(file, [chosen], quiet=as_json), certificate, chosen)
     if as_json:
         say_json(asdict(found))
     elif found.valid:

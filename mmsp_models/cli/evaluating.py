@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import mmsp_models as mmsp
 
 from .arguments import published_from, sequence_from
+from .objectives import optional_objective
 from .options import AsJson, File, option
 from .outputs import Output, Outputs, Plots, Report, ShiftStart
 from .printing import say, say_json, say_table, working
@@ -27,13 +28,14 @@ def evaluate(
     """Score a sequence, and list the rules that it breaks."""
     outputs = Outputs(output, report, plots, shift_start)
     outputs.check([*reading.inputs(file), sequence])
-    instance = reading.read_for(file, [objective], quiet=as_json)
+    chosen = optional_objective(objective)
+    instance = reading.read_for(file, [chosen], quiet=as_json)
     names = sequence_from(sequence, instance, reading.encoding)
     if output or report or plots:
         outputs.prepare_folder()
         instance = _with_orders_as_given(instance, sequence, reading.encoding)
     with working():
-        found = mmsp.evaluate(instance, names, objective)
+        found = mmsp.evaluate(instance, names, chosen)
         measures = {} if objective else mmsp.measures(instance, names)
     if as_json:
         say_json(

@@ -12,6 +12,7 @@ import mmsp_models as mmsp
 
 from ..core.errors import InputError
 from .arguments import check_output
+from .objectives import optional_objective
 from .options import File, ObjectiveText, Seed, option
 from .printing import say
 from .reading import Reading
@@ -63,7 +64,8 @@ def export(
 ) -> None:
     """Write the MILP for another solver."""
     check_output(output, [".lp", ".mps"], inputs=reading.inputs(file))
-    mmsp.export(reading.read(file, objectives=[objective]), output, objective, formulation=formulation)
+    chosen = optional_objective(objective)
+    mmsp.export(reading.read(file, objectives=[chosen]), output, chosen, formulation=formulation)
     say(f"Wrote {output}")
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def methods(as_json: AsJson = False) -> None:
     """List the methods, and the objectives that each serves."""
-    from ..core.objectives import OBJECTIVES
+    from ..objectives.base import OBJECTIVES
 
     if as_json:
         say_json({"methods": mmsp.methods()})

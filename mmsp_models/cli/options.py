@@ -14,7 +14,7 @@ File = Annotated[
 ]
 ObjectiveText = Annotated[
     str | None,
-    option("A name, or text like '2*setups + usage-variation' or 'A then B'. Default: the natural one for the data."),
+    option("A name, file.py:Class, or text like '2*A + B' or 'A then B'. Default: the natural one for the data."),
 ]
 TimeLimit = Annotated[float, option("Seconds.")]
 Seed = Annotated[int, option("Seed of the random numbers.")]

@@ -14,6 +14,7 @@ from .printing import abridged, say, tell
 if TYPE_CHECKING:
     from ..core.instance import Instance
     from ..io.reading import Inspection
+    from ..objectives.base import Objective
 
 _EXAMPLE = "example:"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -41,12 +42,12 @@ class Reading:
     decimal: Annotated[str | None, option("The decimal mark, '.' or ','.")] = None
     encoding: Annotated[str | None, option("The text encoding, such as cp1250.")] = None
 
-    def read(self, file: str, quiet: bool = False, objectives: Sequence[str | None] = ()) -> "Instance":
+    def read(self, file: str, quiet: bool = False, objectives: Sequence["Objective | str | None"] = ()) -> "Instance":
         """Read an instance, and say what was found. If `quiet`, standard output is left alone.
 
         The columns that the objectives compare are read as attributes.
         """
-        from ..core.combined import as_objective, compared_attributes
+        from ..objectives.combined import as_objective, compared_attributes
 
         # Parsed first, as a misspelt objective is not the file's fault.
         attributes = [name for text in objectives if text for name in compared_attributes(as_objective(text))]
@@ -61,9 +62,9 @@ class Reading:
             show(note)
         return instance
 
-    def read_for(self, file: str, objectives: Sequence[str | None], quiet: bool) -> "Instance":
+    def read_for(self, file: str, objectives: Sequence["Objective | str | None"], quiet: bool) -> "Instance":
         """Read an instance, and blame the file for data that an objective lacks."""
-        from ..core.problem import Problem
+        from ..objectives.problem import Problem
 
         instance = self.read(file, quiet, objectives)
         try:

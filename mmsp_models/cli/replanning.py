@@ -5,6 +5,7 @@ from typing import Annotated
 import mmsp_models as mmsp
 
 from .arguments import published_from
+from .objectives import optional_objective
 from .options import AsJson, File, ObjectiveText, Seed, Threads, TimeLimit, option
 from .outputs import Output, Outputs, Plots, Report, ShiftStart
 from .printing import counting, say, say_json, say_table, tell, working
@@ -34,14 +35,15 @@ def replan(
     """Bring a published sequence in line with today's orders and rules, by few moves."""
     outputs = Outputs(output, report, plots, shift_start)
     outputs.check([*reading.inputs(file), published])
-    instance = reading.read_for(file, [objective], quiet=as_json)
+    chosen = optional_objective(objective)
+    instance = reading.read_for(file, [chosen], quiet=as_json)
     outputs.prepare_folder()
     sequence = published_from(published, instance, reading.encoding)
     with working() as progress:
         result = mmsp.replan(
             instance,
             sequence,
-            objective,
+            chosen,
             freeze=freeze,
             moves=moves,
             defer=defer,
@@ -74,12 +76,13 @@ def what_if(
     from ..api.what_if import ranking
     from ..core.result import number_text
 
-    instance = reading.read_for(file, [objective], quiet=as_json)
+    chosen = optional_objective(objective)
+    instance = reading.read_for(file, [chosen], quiet=as_json)
     sequence = None if published is None else published_from(published, instance, reading.encoding)
     with counting("runs") as progress:
         found = mmsp.what_if(
             instance,
-            objective,
+            chosen,
             sequence=sequence,
             lengthen=lengthen,
             longer_cycle=longer_cycle,

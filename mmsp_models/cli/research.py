@@ -13,6 +13,7 @@ import mmsp_models as mmsp
 
 from ..core.errors import InputError
 from .arguments import check_output, load_function, named_function
+from .objectives import objective_from, optional_objective
 from .options import AsJson, ObjectiveText, Seed, TimeLimit, option
 from .printing import counting, say, say_json, tell, working
 from .reading import Reading
@@ -47,12 +48,13 @@ def verify(
     if kind != "heuristic" and max_gap is not None:
         raise InputError("--max-gap is for heuristics")
     check = checkers[kind]
-    instances = [reading.read(file, quiet=True, objectives=[objective]) for file in files] if files else None
+    chosen = objective_from(objective)
+    instances = [reading.read(file, quiet=True, objectives=[chosen]) for file in files] if files else None
     # What the function prints must not get into the JSON.
     with working(), contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
         report = check(
             load_function(function),
-            objective,
+            chosen,
             instances,
             count=count,
             seed=seed,
@@ -104,12 +106,13 @@ def bench(
 
     check_output(output, [".csv"], inputs=files)
     check_output(plot, FIGURE_SUFFIXES, inputs=files)
-    instances = [reading.read(file, quiet=True, objectives=[objective]) for file in files]
+    chosen = optional_objective(objective)
+    instances = [reading.read(file, quiet=True, objectives=[chosen]) for file in files]
     methods = {text: named_function(text) if ":" in text else text for text in method or ["auto"]}
     with counting("runs") as progress:
         experiment = mmsp.bench(
             instances,
-            objective,
+            chosen,
             methods,
             time_limit=time_limit,
             seeds=seed or [0],

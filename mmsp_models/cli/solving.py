@@ -8,6 +8,7 @@ import typer
 import mmsp_models as mmsp
 
 from .arguments import check_output, sequence_from
+from .objectives import optional_objective
 from .options import AsJson, File, Memory, ObjectiveText, Seed, SequenceText, Threads, TimeLimit, option
 from .outputs import Output, Outputs, Plots, Report, ShiftStart
 from .printing import abridged, say, say_json, say_table, tell, working
@@ -45,12 +46,13 @@ def solve(
     check_output(certificate, [".json"], inputs=reading.inputs(file))
     if certificate and output and certificate.resolve() == output.resolve():
         raise mmsp.InputError(f"{certificate}: --certificate and --output name the same file")
-    instance = reading.read_for(file, [objective], quiet=as_json)
+    chosen = optional_objective(objective)
+    instance = reading.read_for(file, [chosen], quiet=as_json)
     outputs.prepare_folder()
     with working() as progress:
         result = mmsp.solve(
             instance,
-            objective,
+            chosen,
             method,
             time_limit=time_limit,
             seed=seed,
@@ -119,11 +121,12 @@ def bound(
     """Find a value that no sequence can beat."""
     from ..core.result import number_text
 
-    instance = reading.read_for(file, [objective], quiet=as_json)
+    chosen = optional_objective(objective)
+    instance = reading.read_for(file, [chosen], quiet=as_json)
     with working() as progress:
         found = mmsp.lower_bound(
             instance,
-            objective,
+            chosen,
             method,
             time_limit=time_limit,
             threads=threads,
@@ -137,3 +140,5 @@ def bound(
         )
     else:
         say(f"\n{found.objective} is at least {number_text(found)} (by {found.source}, {found.seconds:.2f} s)")
+    if found.message:
+        tell(found.message)

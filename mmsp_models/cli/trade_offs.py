@@ -8,6 +8,7 @@ import typer
 import mmsp_models as mmsp
 
 from .arguments import check_output, sequence_from
+from .objectives import objective_from
 from .options import AsJson, File, Seed, SequenceText, Threads, TimeLimit, option
 from .printing import abridged, say, say_json, say_table, working
 from .reading import Reading
@@ -33,9 +34,10 @@ def frontier(
     from ..io.files import FIGURE_SUFFIXES
 
     check_output(plot, FIGURE_SUFFIXES, inputs=reading.inputs(file))
-    instance = reading.read_for(file, objective, quiet=as_json)
+    chosen = list(map(objective_from, objective))
+    instance = reading.read_for(file, chosen, quiet=as_json)
     with working():
-        found = mmsp.frontier(instance, objective, time_limit=time_limit, seed=seed, threads=threads)
+        found = mmsp.frontier(instance, chosen, time_limit=time_limit, seed=seed, threads=threads)
     if as_json:
         say_json(found.to_dict())
     else:

@@ -19,6 +19,10 @@ class SolverError(RuntimeError):
     """A method failed, or contradicted the simulator. No result of that run can be trusted."""
 
 
+class Stop(Exception):
+    """Raise it in a `progress` callback to end the run. The best sequence and bound so far are returned."""
+
+
 class PrecisionWarning(UserWarning):
     """A number had more decimal places than are kept."""
 

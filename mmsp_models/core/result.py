@@ -1,6 +1,6 @@
 """What solve() and evaluate() return."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -19,18 +19,31 @@ def number_text(value: float | None) -> str:
     return "-" if value is None else f"{value:,.6f}".rstrip("0").rstrip(".")
 
 
-class Progress(NamedTuple):
-    """The state of a run at one moment. `value` is None until there is a sequence."""
-
+class _Figures(NamedTuple):
     seconds: float
     value: float | None
     lower_bound: float
 
 
+class Progress(_Figures):
+    """The state of a run at one moment. `value` is None until there is a sequence.
+
+    It unpacks as those three numbers. In a callback it also has the best `sequence`, as model names.
+    """
+
+    sequence: Sequence[str] = ()
+
+
+def with_sequence(figures: Progress, sequence: Sequence[str]) -> Progress:
+    progress = Progress(*figures)
+    progress.sequence = list(sequence)
+    return progress
+
+
 class LevelResult(NamedTuple):
     """One level of the objective. Its bound holds for the sequence returned, and for every better one.
 
-    `rules` names the hard rules, and the options or stations of earlier levels, that a priced bound took into account.
+    `rules` names the hard rules, and the options or stations of earlier levels, that its bound took into account.
     """
 
     objective: str
@@ -94,15 +107,21 @@ class Result:
 
 
 class Bound(float):
-    """A lower bound: a float that also tells its `objective`, its `source` and the `seconds` it took."""
+    """A lower bound: a float that also tells its `objective`, its `source` and the `seconds` it took.
+
+    Its `message` says why it is weak, if part of the objective could not be bounded.
+    """
 
     objective: str
     source: str
     seconds: float
+    message: str
 
-    def __new__(cls, value: float, objective: str = "", source: str = "", seconds: float = 0) -> "Bound":
+    def __new__(
+        cls, value: float, objective: str = "", source: str = "", seconds: float = 0, message: str = ""
+    ) -> "Bound":
         bound = super().__new__(cls, value)
-        bound.objective, bound.source, bound.seconds = objective, source, seconds
+        bound.objective, bound.source, bound.seconds, bound.message = objective, source, seconds, message
         return bound
 
 

@@ -3,6 +3,7 @@
 import builtins
 from collections.abc import Callable
 
+from ..api.answers import differs, offered_arguments, unpack
 from ..api.bounding import lower_bound
 from ..api.comparing import RunRow
 from ..api.evaluating import evaluate
@@ -11,8 +12,8 @@ from ..core import checks
 from ..core.errors import InputError
 from ..core.sequences import encode, names_of
 from ..native.stopwatch import compiling
+from ..objectives.problem import Problem
 from ..running import Clock
-from ..verification.answers import differs, open_parameters, unpack
 from .jobs import Job
 from .settings import Call, parse_call
 from .summary import overran
@@ -60,8 +61,7 @@ def _by_bound(job: Job, call: Call) -> RunRow:
 
 def _by_function(job: Job, heuristic: Callable[..., object]) -> RunRow:
     """A user's heuristic. Its value is the simulator's, and a wrong claim makes the run an error."""
-    offered = {"seed": job.seed, "time_limit": job.limits.time_limit, "objective": job.objective}
-    arguments = {name: offered[name] for name in open_parameters(heuristic) if name in offered}
+    arguments = offered_arguments(heuristic, job.seed, job.limits.time_limit, job.objective)
 
     clock = Clock()
     answer = unpack(heuristic(job.instance, **arguments))
@@ -72,6 +72,7 @@ def _by_function(job: Job, heuristic: Callable[..., object]) -> RunRow:
     found = evaluate(job.instance, sequence, job.objective)
     if not found.feasible:
         raise InputError(f"the sequence breaks {next(rule for rule in found.broken_rules if rule.hard)}")
-    if answer.claimed is not None and differs(answer.claimed, found.value):
+    rounding = Problem.of(job.instance, job.objective).rounding
+    if answer.claimed is not None and differs(answer.claimed, found.value, rounding):
         raise InputError(f"it claims a value of {checks.shown(answer.claimed)}, but the sequence has {found.value}")
     return {"status": "feasible", "value": found.value, "seconds": seconds, "sequence": sequence}

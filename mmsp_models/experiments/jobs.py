@@ -12,10 +12,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..api.answers import bound_keywords
 from ..api.comparing import RunRow
 from ..core.instance import Instance
 from ..io.json_format import instance_text
-from ..verification.answers import bound_keywords
+from ..objectives.base import Objective
 from .files import FileFunction
 
 Method = str | Callable[..., object] | FileFunction
@@ -34,7 +35,7 @@ class Limits(NamedTuple):
 @dataclass(frozen=True)
 class Job:
     instance: Instance
-    objective: str
+    objective: Objective
     label: str
     method: Method
     seed: int
@@ -52,7 +53,7 @@ class Job:
         own_seed = bound_keywords(self.method).get("seed")
         return {
             "instance": self.instance.name,
-            "objective": self.objective,
+            "objective": str(self.objective),
             "method": self.label,
             "seed": own_seed if type(own_seed) is int else self.seed,
             "time_limit": self.limits.time_limit,

@@ -6,18 +6,19 @@ from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError, as_completed
 from typing import NamedTuple
 
+from ..api.answers import bound_keywords, name_of
 from ..api.catalogue import find_method
 from ..api.comparing import RunRow
 from ..api.runs import LARGEST_SEED, MOST_ITERATIONS, available_cores
 from ..core import checks, limits
 from ..core.errors import InputError, located
 from ..core.instance import Instance
-from ..core.objectives import Objective
-from ..core.problem import Problem
 from ..io.files import PathLike
 from ..io.reading import read
+from ..objectives.base import Objective
+from ..objectives.combined import has_own_terms
+from ..objectives.problem import Problem
 from ..running.threads import start_on_threads
-from ..verification.answers import bound_keywords
 from .files import FileFunction
 from .fingerprints import fingerprint
 from .isolation import run_isolated, stop_helpers
@@ -131,13 +132,14 @@ def _planned(
             instance = dataclasses.replace(instance, name=f"instance {number}")
         with located(instance.name):
             problem = Problem.of(instance, objective)
-        instance, text = problem.instance, str(problem.objective)
-        case = case_key(instance, text)
+        instance, chosen = problem.instance, problem.objective
+        # The text of a user's objective does not say what it computes.
+        case = case_key(instance, str(chosen) + (fingerprint(chosen) if has_own_terms(chosen) else ""))
         for each in methods:
             for seed in seeds:
                 key = run_key(case, each.label, each.identity, seed, run_limits)
                 earlier = run_key(case, each.label, each.earlier, seed, run_limits) if each.earlier else ""
-                jobs[key] = Job(instance, text, each.label, each.method, seed, run_limits, key, earlier)
+                jobs[key] = Job(instance, chosen, each.label, each.method, seed, run_limits, key, earlier)
     if not jobs:
         raise InputError("there is nothing to run: it takes an instance, a method and a seed")
     return list(jobs.values())
@@ -168,10 +170,7 @@ def _identified(label: str, method: Method) -> _Labelled:
 
 
 def _label_of(method: Method) -> str:
-    if isinstance(method, str):
-        return method
-    function = getattr(method, "func", method)  # a partial has no name of its own
-    return getattr(function, "__name__", "heuristic")
+    return method if isinstance(method, str) else name_of(method)
 
 
 def _locally(jobs: list[Job], grace: float, workers: int) -> Generator[RunRow, None, None]:

@@ -5,10 +5,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..core.instance import Instance, models_with
-from ..core.objective_data import ratios_of
-from ..core.objectives import Spacing
 from ..core.rules import PlantRule
 from ..core.ticks import exact
+from ..objectives.windows import Spacing, ratios_of
 
 
 class Cell(NamedTuple):

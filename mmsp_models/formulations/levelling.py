@@ -5,9 +5,8 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..core.instance import Instance
-from ..core.objective_data import loads_of, resources_of
-from ..core.objectives import Variation
 from ..core.ticks import common_step, exact
+from ..objectives.levelling import Variation, loads_of, resources_of
 
 
 class Tally(NamedTuple):

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import accumulate
 
 from ..core.instance import Instance, model_indices
-from ..core.objectives import WorkerPolicy
 from ..core.ticks import common_step, exact
+from ..objectives.workers import WorkerPolicy
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,8 @@
 from fractions import Fraction
 
 from ..core.instance import Instance, model_indices
-from ..core.objective_data import kinds_of, pair_costs_of
-from ..core.objectives import Changeovers, is_cyclic
 from ..core.ticks import exact
+from ..objectives.changeovers import Changeovers, is_cyclic, kinds_of, pair_costs_of
 
 
 class Neighbours:

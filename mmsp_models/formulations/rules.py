@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import singledispatch
 
 from ..core.instance import Instance, model_indices
-from ..core.objectives import BrokenRules
 from ..core.rules import (
     CountRule,
     ForbiddenSetups,
@@ -14,8 +13,9 @@ from ..core.rules import (
     Precedence,
     Succession,
     not_known,
-    plant_rules,
 )
+from ..objectives.own import OwnRule
+from ..objectives.rules import BrokenRules, plant_rules
 from .counts import Cell, Count, Lookback, clash, window_terms
 
 _TERMS_A_CLASH = 4
@@ -140,3 +140,9 @@ def _precedence(rule: Precedence, instance: Instance) -> Iterator[Count]:
 @terms_a_position.register
 def _precedence_terms(rule: Precedence, instance: Instance) -> int:
     return len(instance.models) + 3 * _TERMS_A_CLASH
+
+
+@counts_of.register
+def _own_rule(rule: OwnRule, instance: Instance) -> Iterator[Count]:
+    """Counting may leave a rule out. The models state this one as a flow (see automata.py)."""
+    return iter(())

@@ -8,23 +8,21 @@ from functools import singledispatch
 from ..core import checks
 from ..core.errors import UnsupportedError
 from ..core.instance import Instance
-from ..core.objective_data import ratios_of, resources_of
-from ..core.objectives import (
-    BrokenRules,
-    Changeovers,
-    LineStoppage,
-    Objective,
-    SetupCost,
-    Spacing,
-    Variation,
-    WorkerPolicy,
-)
-from ..core.problem import Problem
-from ..core.rules import plant_rules
+from ..objectives.base import Objective
+from ..objectives.changeovers import Changeovers, SetupCost
+from ..objectives.levelling import Variation, resources_of
+from ..objectives.own import OwnObjective, OwnRule
+from ..objectives.problem import Problem
+from ..objectives.rules import BrokenRules, plant_rules
+from ..objectives.stoppage import LineStoppage
+from ..objectives.windows import Spacing, ratios_of
+from ..objectives.workers import WorkerPolicy
 from . import rules
+from .automata import tables_of
 from .counts import window_terms
 
 FORMULATIONS = ("strengthened", "plain", "completed-work")
+_TERMS_AN_ARC = 4
 MOST_TERMS = 4_000_000  # beyond this, building alone takes minutes and gigabytes
 
 
@@ -48,12 +46,14 @@ class Settings:
 def model_size(problem: Problem) -> int:
     """Roughly the number of terms in the model, without building it."""
     instance = problem.instance
-    objectives = [*problem.objectives, problem.hard_rules]
+    objectives: list[Objective | OwnRule] = [*problem.objectives, problem.hard_rules, *problem.own_rules]
     a_position = 3 * len(instance.models) + sum(_terms_a_position(each, instance) for each in objectives)
     return a_position * (instance.n_units + len(instance.previous))
 
 
 def require_buildable(problem: Problem) -> None:
+    if problem.obstacle:
+        raise UnsupportedError(f"{problem.obstacle}; use search or auto")
     if (size := model_size(problem)) > MOST_TERMS:
         raise UnsupportedError(
             f"the exact model would have about {size:,} terms, and the limit is {MOST_TERMS:,}; use search or auto"
@@ -61,7 +61,7 @@ def require_buildable(problem: Problem) -> None:
 
 
 @singledispatch
-def _terms_a_position(objective: Objective, instance: Instance) -> int:
+def _terms_a_position(objective: Objective | OwnRule, instance: Instance) -> int:
     return len(instance.models) * max(1, len(instance.stations))
 
 
@@ -88,3 +88,8 @@ def _(objective: Variation, instance: Instance) -> int:
 @_terms_a_position.register
 def _(objective: Changeovers, instance: Instance) -> int:
     return len(instance.models) * (3 * len(instance.models) if isinstance(objective, SetupCost) else 6)
+
+
+@_terms_a_position.register
+def _(objective: OwnObjective | OwnRule, instance: Instance) -> int:
+    return sum(_TERMS_AN_ARC * table.costs[0].size + len(instance.models) for (table, _), _ in tables_of(objective))

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core import checks
-from ..core.combined import as_objective, compared_attributes, single_objectives
 from ..core.errors import InputError, located
 from ..core.instance import Instance
-from ..core.objectives import Objective, compared_attribute, is_cyclic
 from ..core.splitting import with_attributes
+from ..objectives.base import Objective, compared_attribute
+from ..objectives.changeovers import is_cyclic
+from ..objectives.combined import as_objective, compared_attributes, single_objectives
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance

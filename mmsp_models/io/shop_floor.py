@@ -10,15 +10,17 @@ import numpy as np
 from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import InputError, narrowed
 from ..core.instance import Instance, models_with
-from ..core.objective_data import ratios_of, require_data
-from ..core.objectives import LineStoppage, Objective, Spacing, UtilityWork, ViolatedWindows, WorkerPolicy
-from ..core.problem import Problem
 from ..core.replanned import Change, Replan
 from ..core.result import Evaluation, Result, number_text
 from ..core.rules import CountRule
 from ..core.sequences import indices_of
 from ..core.ticks import LineTicks
-from ..simulators import Scorer, simulator_for
+from ..objectives.base import Objective, require_data
+from ..objectives.problem import Problem
+from ..objectives.scoring import Scorer, simulator_for
+from ..objectives.stoppage import LineStoppage
+from ..objectives.windows import Spacing, ViolatedWindows, ratios_of
+from ..objectives.workers import UtilityWork, WorkerPolicy
 from .tables import own_output
 
 _CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
@@ -119,6 +121,7 @@ class ShopFloor:
         limits = {(rule.label, rule.hard): rule for rule in rules if isinstance(rule, CountRule) and not rule.low}
         for broken in Scorer(self.problem).broken_rules(self.sequence):
             key = broken.rule, broken.hard
+            entries.setdefault(key, Checked(broken.rule, "hard", 0, (), None))  # one of the objective's own
             positions = sorted([*entries[key].positions, *broken.positions])
             entries[key] = entries[key]._replace(
                 amount=entries[key].amount + broken.amount,

@@ -85,7 +85,7 @@ def call_kernel(
     trial: types.CPointer,
     move: types.CPointer,
 ) -> Lowering:
-    """Call the C function at an address; see simulators.incremental for what the arguments mean."""
+    """Call the C function at an address; see objectives/kernels.py for what the arguments mean."""
 
     def generate(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Sequence[ir.Value]

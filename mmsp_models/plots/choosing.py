@@ -2,8 +2,8 @@
 
 from ..core.errors import InputError
 from ..core.instance import Instance
-from ..core.objectives import Objective
-from ..core.problem import Problem
+from ..objectives.base import Objective
+from ..objectives.problem import Problem
 
 
 def shown_objective(

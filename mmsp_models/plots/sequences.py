@@ -13,11 +13,11 @@ from ..core.arrays import IntArray, SequenceArray
 from ..core.errors import narrowed
 from ..core.instance import Instance
 from ..core.labels import model_labels, unit_labels
-from ..core.objective_data import ratios_of
-from ..core.objectives import Objective, Spacing, UnitViolations
 from ..core.sequences import encode, names_of
-from ..simulators import simulator_for
-from ..simulators.windows import option_flags
+from ..objectives.base import Objective
+from ..objectives.scoring import simulator_for
+from ..objectives.windows import Spacing, UnitViolations, ratios_of
+from ..objectives.windows.simulator import option_flags
 from .canvas import ALARM, MOST_NAMED_ROWS, QUIET, WORK, label, mark_positions, mark_rows, new_figure
 from .choosing import shown_objective
 

@@ -16,9 +16,11 @@ from ..core import checks
 from ..core.arrays import BoolArray, FloatArray, IntArray
 from ..core.instance import Instance
 from ..core.labels import unit_labels
-from ..core.objectives import LineStoppage, Objective, OverloadSituations, UtilityWork, WorkerPolicy
 from ..core.sequences import encode, names_of
-from ..simulators import simulator_for
+from ..objectives.base import Objective
+from ..objectives.scoring import simulator_for
+from ..objectives.stoppage import LineStoppage
+from ..objectives.workers import OverloadSituations, UtilityWork, WorkerPolicy
 from .canvas import ALARM, IDLE, PALE, QUIET, WORK, label, mark_positions, mark_rows, new_figure
 from .choosing import shown_objective
 

@@ -74,7 +74,9 @@ class Deferring:
         every_rule = set(self._run.problem.hard_rule_names)
         while deferral := self._keeping(self._taken, count):
             day = without(self._run.instance, deferral.counts)
-            run = Run.begin(dataclasses.replace(self._run.problem, instance=day), self._run.clock, self._run.seed)
+            run = Run.begin(
+                self._run.problem.on(day).tabulated(self._run.clock.expired), self._run.clock, self._run.seed
+            )
             standing = Standing(run, Baseline(day, self._plan), allowance=0)
             standing.offer(deferral.sequence, "cp-sat")
             if not standing.feasible:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..core.arrays import IntArray, SequenceArray
 from ..core.instance import Instance
-from ..core.problem import Problem
 from ..core.sequences import in_batches
+from ..objectives.problem import Problem
+from ..objectives.scoring import Scorer
 from ..running.merging import Merged
-from ..simulators import Scorer
 from .baseline import LOOSE
 
 # Counts and paths are settled by their LP. With several workers, CP-SAT gives each a weaker one of its own choosing.

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 from collections.abc import Callable
 
-from ..bounds.capacity import apply_capacity
+from ..bounds.counting import apply_capacity
 from ..core.errors import UnsupportedError
 from ..heuristics.improve.search import improve
 from ..running import Run
@@ -28,7 +28,7 @@ def keep_rules(run: Run, standing: Standing, seconds: float) -> str | None:
     """Find a plan that keeps the hard rules. Returns why there is none, if that is proved."""
     apply_capacity(run)
     if not standing.feasible and run.scorer.hard and find_shortfall(run, run.scorer.hard.rules):
-        return _settled(run, standing, settle_rules).board.message
+        return _settled(run, standing, settle_rules).best_known.message
     is_small = run.instance.n_units <= _MOST_UNITS_PROVED
     is_out_of_reach = not is_small and standing.allowance > _MOST_MOVES_SCANNED
     with attempt():
@@ -38,9 +38,9 @@ def keep_rules(run: Run, standing: Standing, seconds: float) -> str | None:
         search(run.within(_MENDING_SHARE * seconds), standing, _PATIENCE_SHARE * seconds, until_feasible=True)
         for method in (settle_rules, improve):
             if not standing.feasible:
-                board = _settled(run.within(_RULES_SHARE * seconds), standing, method).board
-                if board.infeasible:
-                    return board.message
+                known = _settled(run.within(_RULES_SHARE * seconds), standing, method).best_known
+                if known.infeasible:
+                    return known.message
         seconds *= 2
     return None
 
@@ -63,12 +63,12 @@ def improve_plan(run: Run, standing: Standing, seconds: float) -> None:
 
 
 def _settled(run: Run, standing: Standing, method: Callable[[Run], None]) -> Run:
-    """Run a method that knows nothing of moves, on a board of its own, and offer what it finds."""
+    """Run a method that knows nothing of moves, in a run of its own, and offer what it finds."""
     own = Run.begin(run.problem, run.clock, run.seed, run.threads)
     own.offer(standing.best.sequence, standing.best.source)
     with attempt():
         method(dataclasses.replace(own, start=standing.best.sequence))
-    standing.offer(own.incumbent, own.board.found_by)
+    standing.offer(own.incumbent, own.best_known.found_by)
     return own
 
 

@@ -8,8 +8,8 @@ from ..core.arrays import FloatArray, SequenceArray
 from ..heuristics.improve.walk import Walk
 from ..heuristics.improve.walk_state import WalkState, set_exchange, tier_change
 from ..native.compiling import inline
+from ..objectives.scoring import SimulatedTerm
 from ..running import Run
-from ..simulators.scoring import SimulatedTerm
 
 HARD = 0  # the tier of the hard rules; level i is tier i + 1
 

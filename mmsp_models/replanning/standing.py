@@ -9,8 +9,8 @@ import numpy as np
 from ..core.arrays import SequenceArray
 from ..core.errors import SolverError
 from ..core.sequences import in_batches
+from ..objectives.scoring import Score
 from ..running import Run
-from ..simulators import Score
 from .baseline import Baseline
 
 
@@ -50,7 +50,7 @@ class Standing:
     @property
     def optimal(self) -> bool:
         # The run's bounds hold for all sequences, and so for those with few moves.
-        meets_bounds = list(self.best.score.levels) == self.run.board.bounds
+        meets_bounds = list(self.best.score.levels) == self.run.best_known.bounds
         return self.moves_are_settled and (bool(self.proved_by) or meets_bounds)
 
     def has_plan_within(self, moves: int) -> bool:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
 from ..core.labels import has_model_names, model_labels
-from ..core.objectives import Variation
 from ..core.result import Evaluation, Result
 from ..io.shop_floor import ShopFloor
+from ..objectives.levelling import Variation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

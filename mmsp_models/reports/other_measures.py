@@ -1,26 +1,18 @@
 """What the data says of a sequence beside its objective."""
 
 from ..core.arrays import SequenceArray
-from ..core.combined import Lexicographic
 from ..core.errors import InputError
-from ..core.objective_data import require_data
-from ..core.objectives import (
-    Changes,
-    ColorChanges,
-    LineStoppage,
-    Objective,
-    PartVariation,
-    SetupCost,
-    Spacing,
-    UtilityWork,
-    ViolatedWindows,
-    WorkerPolicy,
-    compared_attribute,
-)
-from ..core.problem import Problem
 from ..core.result import number_text
 from ..core.ticks import plain_number
-from ..simulators import simulator_for
+from ..objectives.base import Objective, compared_attribute, require_data
+from ..objectives.changeovers import Changes, ColorChanges, SetupCost
+from ..objectives.combined import Lexicographic
+from ..objectives.levelling import PartVariation
+from ..objectives.problem import Problem
+from ..objectives.scoring import simulator_for
+from ..objectives.stoppage import LineStoppage
+from ..objectives.windows import Spacing, ViolatedWindows
+from ..objectives.workers import UtilityWork, WorkerPolicy
 
 # The usual measure of each kind of data, and the objectives that already weigh that data.
 _MEASURES: dict[Objective, tuple[type[Objective], ...]] = {
@@ -34,6 +26,8 @@ _MEASURES: dict[Objective, tuple[type[Objective], ...]] = {
 
 def other_measure_lines(problem: Problem, sequence: SequenceArray) -> list[tuple[str, str]]:
     """None if the objective weighs all the data."""
+    if problem.own_objectives:  # what those weigh is not known
+        return []
     values = {}
     for measure, kinds in _MEASURES.items():
         if any(isinstance(_plain(objective), kinds) for objective in problem.objectives):

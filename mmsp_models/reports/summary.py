@@ -9,13 +9,16 @@ from ..core.arrays import SequenceArray
 from ..core.errors import narrowed
 from ..core.instance import Instance
 from ..core.labels import has_model_names, model_labels
-from ..core.objectives import BrokenRules, LineStoppage, Variation, WorkerPolicy
-from ..core.problem import Problem
 from ..core.replanned import Replan
 from ..core.result import Evaluation, LevelResult, Result, number_text
 from ..core.sequences import as_listed, indices_of
 from ..core.ticks import plain_number
-from ..simulators import Scorer
+from ..objectives.levelling import Variation
+from ..objectives.problem import Problem
+from ..objectives.rules import BrokenRules
+from ..objectives.scoring import Scorer
+from ..objectives.stoppage import LineStoppage
+from ..objectives.workers import WorkerPolicy
 from .other_measures import other_measure_lines
 
 _VERDICTS = {

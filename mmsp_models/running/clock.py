@@ -12,7 +12,7 @@ def _now() -> float:
 
 
 class OutOfTime(Exception):
-    """Unwinds a method whose clock has stopped. What it has put on the board stays."""
+    """Unwinds a method whose clock has stopped. What it has found or proved stays."""
 
 
 class Clock:

@@ -4,17 +4,18 @@ import dataclasses
 
 import numpy as np
 
+from ..automata.tables import distinct_rows
 from ..core.arrays import IntArray, SequenceArray
 from ..core.instance import Instance, unchecked_copy
-from ..core.problem import Problem
 from ..core.sequences import in_batches, indices_of
-from ..simulators import Scorer
+from ..objectives.problem import Problem
+from ..objectives.scoring import Scorer
 
 
 def alike(features: IntArray) -> IntArray:
     """For each row, the index of the first equal row."""
-    firsts: dict[bytes, int] = {}
-    return np.array([firsts.setdefault(row.tobytes(), index) for index, row in enumerate(features)], dtype=np.int32)
+    firsts, sorts = distinct_rows(features)
+    return firsts[sorts].astype(np.int32)
 
 
 class Merged:

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 from ..core import checks
 from ..core.errors import InputError, UnsupportedError
-from ..core.objectives import OBJECTIVES, BrokenRules, Objective
-from ..core.problem import Problem
+from ..objectives.base import OBJECTIVES, Objective
+from ..objectives.problem import Problem
+from ..objectives.rules import BrokenRules
 
 Function = TypeVar("Function", bound=Callable[..., None])
 METHODS: dict[str, "Method"] = {}
@@ -44,7 +45,8 @@ class Method:
                 if not isinstance(objective, (BrokenRules, *(self.serves or [Objective]))):
                     raise UnsupportedError(f"it does not serve {objective}, only {', '.join(self.objectives)}")
             return
-        unhonoured = list(dict.fromkeys(rule.words for rule in problem.rules(hard=True)))
+        rules = [*problem.rules(hard=True), *(rule for rule in problem.own_rules if rule.bans)]
+        unhonoured = list(dict.fromkeys(rule.words for rule in rules))
         if self.serves and BrokenRules() in problem.objectives:
             unhonoured.append("weighted rules")
         if unhonoured:

@@ -14,10 +14,10 @@ import numpy as np
 from ..core.arrays import SequenceArray
 from ..core.errors import SolverError
 from ..core.instance import Instance
-from ..core.problem import Problem
 from ..core.sequences import as_listed
-from ..simulators import Score, Scorer
-from .board import Board
+from ..objectives.problem import Problem
+from ..objectives.scoring import Score, Scorer
+from .best_known import BestKnown
 from .clock import Clock, OutOfTime
 from .merging import Merged
 from .threads import map_on_threads
@@ -29,10 +29,10 @@ U = TypeVar("U")
 
 @dataclass(frozen=True)
 class Run:
-    """Copies made by `within` and `share` have their own clock, and report to the same board."""
+    """Copies made by `within` and `share` have their own clock, and share what is best known."""
 
     scorer: Scorer
-    board: Board
+    best_known: BestKnown
     clock: Clock
     seed: int
     threads: int
@@ -55,7 +55,7 @@ class Run:
     ) -> "Run":
         own, scorer = Clock(parent=clock), Scorer(problem)
         merge = functools.cache(lambda: Merged(scorer))
-        return cls(scorer, Board(scorer, own), own, seed, threads, iterations, memory, start, merge)
+        return cls(scorer, BestKnown(scorer, own), own, seed, threads, iterations, memory, start, merge)
 
     @property
     def problem(self) -> Problem:
@@ -67,9 +67,9 @@ class Run:
 
     @property
     def incumbent(self) -> SequenceArray:
-        if self.board.best is None:
+        if self.best_known.best is None:
             raise SolverError("internal error: a method asked for the best sequence before there was one")
-        return self.board.best[1]
+        return self.best_known.best[1]
 
     def within(self, seconds: float = math.inf, **changes: Any) -> "Run":
         """The same run with a clock of its own, which also stops when this one does."""
@@ -80,10 +80,10 @@ class Run:
         return self.within(min(fraction * self.clock.remaining(), at_most), **changes)
 
     def offer(self, sequence: SequenceArray, source: str, unfitted: bool = False) -> Score:
-        return self.board.offer(sequence, source, unfitted)
+        return self.best_known.offer(sequence, source, unfitted)
 
     def raise_bound(self, bound: Fraction, source: str, level: int = 0) -> None:
-        self.board.raise_bound(bound, source, level)
+        self.best_known.raise_bound(bound, source, level)
 
     def start_or_random(self) -> SequenceArray:
         """The user's start sequence, or else a seeded random one."""

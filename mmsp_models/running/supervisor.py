@@ -4,7 +4,7 @@ import contextlib
 import threading
 from collections.abc import Callable
 
-from ..core.errors import SolverError
+from ..core.errors import SolverError, Stop
 from ..core.result import Progress
 from .clock import Clock, OutOfTime
 from .run import Run
@@ -17,7 +17,7 @@ _THREAD_NAME = "mmsp-method"
 def supervise(
     work: Callable[[], object], run: Run, limit: Clock, progress: Callable[[Progress], object] | None
 ) -> bool:
-    """Return whether Ctrl-C was pressed. A solver that overstays the limit is left to stop by itself."""
+    """Return whether Ctrl-C or `Stop` cut it short. A solver that overstays the limit is left to stop by itself."""
     failures: list[BaseException] = []
     done = threading.Event()
 
@@ -34,19 +34,27 @@ def supervise(
         finally:
             done.set()
 
+    def report() -> None:
+        if progress and not failures:
+            for now in run.best_known.news():
+                progress(now)
+
     interrupted = False
     try:
+        at_first = run.best_known.news()[0] if progress else None  # from here on, none is missed
         threading.Thread(target=guarded, name=_THREAD_NAME).start()
+        if progress and at_first and at_first.sequence:
+            progress(at_first)
         grace = None
         while not done.wait(_POLL_SECONDS):
             if grace and grace.expired():
                 break
-            if progress:
-                progress(run.board.progress())
+            report()
             if grace is None and limit.expired():
                 grace = Clock(_GRACE_SECONDS)
-    except KeyboardInterrupt:
-        interrupted = True
+        report()
+    except (KeyboardInterrupt, Stop) as reason:
+        interrupted = isinstance(reason, KeyboardInterrupt) or not done.is_set()
         limit.cancel()
         done.wait(_GRACE_SECONDS)
     finally:

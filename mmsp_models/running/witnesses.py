@@ -1,4 +1,4 @@
-"""The priced graphs of a run, kept for a certificate. Nothing here bears on validity: the checker works it all out."""
+"""The graphs and multipliers of a run, kept for a certificate. The checker works it all out again."""
 
 import threading
 from fractions import Fraction
@@ -8,7 +8,7 @@ from ..core.arrays import IntArray
 
 
 class Witness(NamedTuple):
-    """The arrays are by model of the merged problem, but for `contexts`."""
+    """The arrays are by model of the merged problem, but for `contexts`. The names are a certificate's."""
 
     counted: frozenset[str]  # the meters that it bounds
     meters: tuple[str, ...]  # those, and the hard ones
@@ -23,7 +23,7 @@ class Witness(NamedTuple):
 
 
 class Witnesses:
-    """The best prices for each graph."""
+    """The best multipliers for each graph."""
 
     def __init__(self) -> None:
         self._best: dict[tuple[tuple[str, ...], int], Witness] = {}

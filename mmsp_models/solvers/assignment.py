@@ -10,14 +10,14 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import UnsupportedError, narrowed
-from ..core.objectives import ModelWorkloadVariation, UsageVariation
 from ..core.sequences import in_batches
 from ..heuristics.construct.starts import offer_starts
+from ..objectives.levelling import ModelWorkloadVariation, UsageVariation
+from ..objectives.levelling.simulator import VariationSimulator
 from ..processes import call_in_helper
 from ..running import Run
 from ..running.clock import OutOfTime
 from ..running.registry import method
-from ..simulators.variation import VariationSimulator
 
 # These affect speed and memory, not validity. Between them it may take a minute, if there are many models.
 _MOST_QUICK_UNITS, _MOST_UNITS = 1200, 5000

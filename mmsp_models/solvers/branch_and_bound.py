@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bounds import cutoffs
+from ..bounds.stoppage import cutoffs
 from ..core.arrays import IntArray, SequenceArray
 from ..core.limits import MODEL_CELLS, at_most
-from ..core.objectives import LineStoppage, OverloadSituations
 from ..heuristics.construct.greedy import heaviest_first, skip_greedy_sequence, workers_of
 from ..heuristics.improve.search import improve_briefly
 from ..native.compiling import inline, lean
+from ..objectives.stoppage import LineStoppage
+from ..objectives.workers import OverloadSituations
+from ..objectives.workers.simulator import WorkerSimulator
 from ..running import Run
 from ..running.registry import method
-from ..simulators.workers import WorkerSimulator
 
 # These affect speed, not validity.
 _CELLS_A_CALL = 100_000
@@ -123,7 +124,7 @@ def _advance(tree: _Tree, depth: int, model: int) -> int:
 def _dominated(tree: _Tree, depth: int) -> bool:
     """Whether a stored node has the same units left, no later starts and no more cost. If not, store this one.
 
-    An earlier start never costs more (promise 2), so that node can finish the day in any way that this one can.
+    An earlier start never costs more, so that node can finish the day in any way that this one can.
     """
     models, slot = len(tree.remaining), 0
     for model in range(models):

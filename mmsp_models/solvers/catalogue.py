@@ -1,7 +1,7 @@
 """Importing this registers every exact method. A new module of methods is listed here."""
 
-from . import assignment, branch_and_bound, cp_sat, enumeration, flow, milp, portfolio
-from .closing import method as closing
+from . import assignment, auto, branch_and_bound, cp_sat, enumeration, flow, milp
 from .dp import method as dp
+from .lagrangian_flow import method as lagrangian_flow
 
-__all__ = ["assignment", "branch_and_bound", "closing", "cp_sat", "dp", "enumeration", "flow", "milp", "portfolio"]
+__all__ = ["assignment", "auto", "branch_and_bound", "cp_sat", "dp", "enumeration", "flow", "lagrangian_flow", "milp"]

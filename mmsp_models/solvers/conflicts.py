@@ -3,16 +3,13 @@
 Fewer rules allow more sequences. So if no sequence keeps some of the rules, none keeps them all.
 """
 
-import dataclasses
-
 from ..core.arrays import SequenceArray
-from ..core.rules import keeping_only
 from ..formulations.settings import Settings
 from ..heuristics.construct.starts import offer_starts
+from ..objectives.scoring import Scorer
 from ..running import Run
 from ..running.clock import OutOfTime
 from ..running.merging import Merged
-from ..simulators import Scorer
 from .counting import find_shortfall
 from .cp_sat import read_sequence, run_solver
 
@@ -25,8 +22,8 @@ def settle_rules(run: Run) -> None:
     offer_starts(run)
     if run.scorer.hard is None:
         return
-    if not run.board.feasible and (shortfall := find_shortfall(run, run.scorer.hard.rules)):
-        run.board.prove_infeasible("counting", f"{shortfall.numbers}. So {conflict_message(shortfall.rules)}")
+    if not run.best_known.feasible and (shortfall := find_shortfall(run, run.scorer.hard.rules)):
+        run.best_known.prove_infeasible("counting", f"{shortfall.numbers}. So {conflict_message(shortfall.rules)}")
         return
     taken: list[str] = []
     sequence: SequenceArray | None = run.incumbent
@@ -48,7 +45,7 @@ def _report_conflict(run: Run, taken: list[str]) -> None:
             if fewer and _keeping(run, fewer) is None:
                 taken = fewer
     finally:
-        run.board.prove_infeasible("cp-sat", conflict_message(taken))
+        run.best_known.prove_infeasible("cp-sat", conflict_message(taken))
 
 
 def conflict_message(names: list[str]) -> str:
@@ -61,8 +58,7 @@ def _keeping(run: Run, names: list[str]) -> SequenceArray | None:
     """A sequence that keeps these rules, or None if there is none. Raises OutOfTime if that stays open."""
     from ..formulations.cp import Cp
 
-    relaxed = keeping_only(run.instance, set(names))
-    merged = Merged(Scorer(dataclasses.replace(run.problem, instance=relaxed, levels=())))
+    merged = Merged(Scorer(run.problem.rules_alone(set(names))))
     cp = Cp(merged.problem, Settings(check=run.clock.check))
     solver, status = run_solver(run, cp.model, linearization_level=2)
     if status == "UNKNOWN":

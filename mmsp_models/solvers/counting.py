@@ -12,11 +12,11 @@ import numpy as np
 
 from ..core.arrays import IntArray
 from ..core.instance import Instance
-from ..core.problem import Problem
 from ..core.rules import CountRule, PlantRule
 from ..formulations.counts import Count
 from ..formulations.rules import valid_counts
 from ..native.compiling import lean
+from ..objectives.problem import Problem
 from ..running import Run
 
 _MOST_SWEEPS = 100  # paths that have not settled by then give no answer; it affects no proof

@@ -56,9 +56,9 @@ def _solve_level(run: Run, cp: "Cp", merged: Merged | None, level: int) -> None:
     cost = cp.levels[level]
     cp.model.minimize(cost.expression)
     if merged:
-        # The board's bound holds for every sequence that this model still allows, so as a cut it loses none.
-        cp.model.add(cost.expression >= math.ceil(run.board.bounds[level] / cost.step))
-    if run.board.feasible:
+        # The best bound holds for every sequence that this model still allows, so as a cut it loses none.
+        cp.model.add(cost.expression >= math.ceil(run.best_known.bounds[level] / cost.step))
+    if run.best_known.feasible:
         _hint(run, cp, merged.shrink(run.incumbent) if merged else run.incumbent)
 
     def found(solution: "CpSolverSolutionCallback") -> None:
@@ -72,7 +72,7 @@ def _solve_level(run: Run, cp: "Cp", merged: Merged | None, level: int) -> None:
 
     solver, status = run_solver(run, cp.model, found, bounded)
     if status == "INFEASIBLE":
-        run.board.prove_infeasible("cp-sat")
+        run.best_known.prove_infeasible("cp-sat")
     elif status == "OPTIMAL":
         run.raise_bound(solver.value(cost.expression) * cost.step, "cp-sat", level)
 

@@ -31,7 +31,7 @@ def all_sequences(run: Run) -> Iterator[SequenceArray]:
     rest = in_batches(_free_demands(instance))
     sequence = np.concatenate([indices_of(instance, instance.frozen), rest])
     width = max(4, len(instance.stations), len(instance.models))
-    rows = max(1, _CELLS_A_BATCH // len(sequence) // width)
+    rows = max(1, _CELLS_A_BATCH // len(sequence) // width // run.scorer.slowness)
     while True:
         run.clock.check()
         batch = np.empty((rows, len(sequence)), np.int32)
@@ -47,7 +47,7 @@ def enumeration(run: Run) -> None:
     if _log_sequences(run.instance) > math.log(_MOST_SEQUENCES):
         raise UnsupportedError(f"there are more than {_MOST_SEQUENCES:,.0f} sequences")
     best = min(run.offer(run.scorer.best_row(batch), "enumeration") for batch in all_sequences(run))
-    run.board.prove_best(best, "enumeration")
+    run.best_known.prove_best(best, "enumeration")
 
 
 def _log_sequences(instance: Instance) -> float:

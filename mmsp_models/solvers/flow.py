@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.errors import UnsupportedError, narrowed
-from ..core.objectives import Changeovers, is_cyclic
 from ..heuristics.construct.starts import offer_starts
+from ..objectives.changeovers import Changeovers, is_cyclic
 from ..running import Run
 from ..running.registry import method
 from .cp_sat import run_solver
+from .euler import euler_trail, islands
 from .warm_start import offer_claimed
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ def flow(run: Run) -> None:
         visits[depot] = 1
     model = cp_model.CpModel()
     arcs, cost = _add_arcs(run, model, visits, depot)
+    (sources, targets), start = np.array(list(arcs)).T, min(visits) if depot is None else depot
 
     # Each round forbids the islands that the last solution fell into, until it is one tour.
     while True:
@@ -54,17 +56,15 @@ def flow(run: Run) -> None:
             return
         value: Fraction = solver.value(cost.expression) * cost.step
         run.raise_bound(value, "flow")
-        counts = {arc: solver.value(variable) for arc, variable in arcs.items()}
-        day = _tour(min(visits) if depot is None else depot, counts, visits)
-        islands = [tour for m in visits if len(tour := _tour(m, counts, visits)) > 1]
-        if not islands:
-            offer_claimed(
-                run, merged.expand(np.array([m for m in day[:-1] if m != depot])), "flow", level=0, claimed=value
-            )
+        counts = np.array([solver.value(variable) for variable in arcs.values()])
+        apart = islands(sources, targets, counts, start)
+        if not apart:
+            day = sources[euler_trail(sources, targets, counts, start)]
+            offer_claimed(run, merged.expand(day[day != depot]), "flow", level=0, claimed=value)
             return
-        # A sequence visits every model, so it leaves each island: these cuts lose none.
-        for island in map(set, [day, *islands]):
-            model.add(total(arcs[a, b] for a in island for b in visits if b not in island) >= 1)
+        # A sequence visits every model, so it leaves each island, and also the rest: these cuts lose none.
+        for inside in [*apart, ~np.logical_or.reduce(apart)]:
+            model.add(total(variable for (a, b), variable in arcs.items() if inside[a] and not inside[b]) >= 1)
 
 
 def _add_arcs(
@@ -97,20 +97,3 @@ def _add_arcs(
     cost = combine(terms)
     model.minimize(cost.expression)
     return arcs, cost
-
-
-def _tour(start: int, counts: dict[Arc, int], nodes: dict[int, int]) -> list[int]:
-    """Use up every arc that can be reached from a node (Hierholzer)."""
-    targets = {a: [b for b in nodes if counts[a, b]] for a in nodes}
-    path, tour = [start], []
-    while path:
-        here = path[-1]
-        if targets[here]:
-            there = targets[here][-1]
-            path.append(there)
-            counts[here, there] -= 1
-            if not counts[here, there]:
-                targets[here].pop()
-        else:
-            tour.append(path.pop())
-    return tour[::-1]

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray, SequenceArray
 from ..core.errors import SolverError
-from ..core.objectives import UtilityWork
 from ..lp.program import Task
+from ..objectives.workers import UtilityWork
 from ..running import Run
 from ..running.registry import Method, method, require
 from .backends.cbc import by_cbc, cbc_program
@@ -108,7 +108,7 @@ class _Level:
 
     def solve(self, backend: Backend) -> None:
         # Values lie whole steps apart, so one within half a step of the bound is optimal.
-        board, half_step = self._run.board, float(self._step) / 2
+        known, half_step = self._run.best_known, float(self._step) / 2
         task = Task(start=self._start(), gap=half_step, found=self._offer, bounded=self._raise_bound)
         self._run.clock.check()
         outcome = backend(self._run, self._milp.model, self._matrix, task)
@@ -118,10 +118,10 @@ class _Level:
         elif outcome.ending in ("failed", "unbounded"):
             raise SolverError(f"{self._name} failed: {outcome.failure or 'it called the model unbounded'}")
         elif outcome.ending in ("infeasible", "infeasible or unbounded"):  # no cost is negative
-            board.prove_infeasible(self._name)
+            known.prove_infeasible(self._name)
         elif outcome.ending == "optimal" and (claimed := self._offer_optimum(outcome.values)) is not None:
             self._raise_bound(claimed - half_step)
-            if board.open_level() == self._level:  # the margin has swallowed the proof
+            if known.open_level() == self._level:  # the margin has swallowed the proof
                 self._explain("these numbers have too many digits")
         else:
             self._offer(outcome.values)
@@ -129,7 +129,7 @@ class _Level:
 
     def _explain(self, reason: str, failure: str = "") -> None:
         message = f"{self._name} works in floating point, and {reason} for its proof"
-        self._run.board.message = f"{message} ({failure})" if failure else message
+        self._run.best_known.message = f"{message} ({failure})" if failure else message
 
     def _sequence(self, values: FloatArray | None) -> SequenceArray | None:
         sequence = sequence_in(values, self._columns, self._milp.instance.demands)
@@ -160,7 +160,7 @@ class _Level:
     def _start(self) -> FloatArray | None:
         """Every variable's value for the best sequence: solvers take a missing one for 0, and then reject the start."""
         run = self._run
-        if not run.board.feasible:
+        if not run.best_known.feasible:
             return None
         sequence = self._merged.shrink(run.incumbent) if self._merged else run.incumbent
         lower = self._matrix.lower.copy()

@@ -28,10 +28,10 @@ def prepare(run: Run, formulation: str, search_first: bool = True) -> Settings:
 def open_levels(run: Run) -> Iterator[tuple[int, list[Fraction]]]:
     """Each level still to prove, with the proved values of those before it. It ends when a level stays open."""
     previous = -1
-    while (level := run.board.open_level()) is not None:
+    while (level := run.best_known.open_level()) is not None:
         if level <= previous or run.clock.expired():
             return
-        yield level, run.board.bounds[:level]
+        yield level, run.best_known.bounds[:level]
         previous = level
 
 

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..api.answers import TOLERANCE, Answer, differs, is_listing, is_number, offered_arguments, open_parameters, unpack
 from ..api.evaluating import evaluate
 from ..core import checks
-from ..core.combined import as_objective
 from ..core.errors import InputError
 from ..core.instance import Instance
-from ..core.objectives import Objective
 from ..core.sequences import as_listed, encode, names_of
-from .answers import TOLERANCE, Answer, differs, is_listing, is_number, open_parameters, unpack
+from ..objectives.base import Objective
+from ..objectives.combined import as_objective
+from ..objectives.problem import Problem
 from .judging import call, report_on
 from .report import Report, Row
 
@@ -59,8 +60,8 @@ def verify(
         raise checks.unknown("kind of gap", gap, ["relative", "absolute"])
     allowed = math.inf if max_gap is None else checks.amount(max_gap, "max_gap")
 
-    offered = {"seed": seed, "time_limit": time_limit, "objective": str(as_objective(objective))}
-    needed = {name: offered[name] for name, must in open_parameters(heuristic).items() if must and name in offered}
+    offered = offered_arguments(heuristic, seed, time_limit, as_objective(objective))
+    needed = {name: value for name, value in offered.items() if open_parameters(heuristic)[name]}
 
     def judge(row: Row) -> Row:
         row = _with_answer(row, unpack(call(heuristic, row.instance, **needed)), objective)
@@ -108,7 +109,7 @@ def verify_bound(
         if not is_number(value):
             return replace(row, fault="bound", message=f"returns {checks.shown(value)}, not a number")
         row = replace(row, value=float(value))
-        if value > row.optimum and differs(value, row.optimum):
+        if value > row.optimum and differs(value, row.optimum, _rounding(row, objective)):
             return replace(row, fault="bound", message=f"the bound {value} is above the value {row.optimum}")
         useful = max(0, float(value))  # no objective is negative
         return replace(row, absolute_gap=_excess(row.optimum, useful))
@@ -154,7 +155,7 @@ def verify_evaluator(
         for sequence in [row.optimal_sequence, *others]:
             theirs = call(evaluator, row.instance, list(sequence))
             ours = evaluate(row.instance, sequence, objective).value
-            if differs(theirs, ours):
+            if differs(theirs, ours, _rounding(row, objective)):
                 message = f"returns {checks.shown(theirs)}, but the sequence has {ours}"
                 return replace(row, sequence=sequence, value=ours, fault="value", message=message)
         return row
@@ -181,10 +182,14 @@ def _with_answer(row: Row, answer: Answer, objective: Objective | str) -> Row:
         broken = "; ".join(str(rule) for rule in found.broken_rules if rule.hard)
         return replace(row, fault="rules", message=f"breaks {broken}")
     row = replace(row, absolute_gap=_excess(found.value, row.optimum))
-    if answer.claimed is not None and differs(answer.claimed, found.value):
+    if answer.claimed is not None and differs(answer.claimed, found.value, _rounding(row, objective)):
         message = f"claims a value of {checks.shown(answer.claimed)}, but the sequence has {found.value}"
         return replace(row, fault="value", message=message)
     return row
+
+
+def _rounding(row: Row, objective: Objective | str) -> float:
+    return Problem.of(row.instance, objective).rounding
 
 
 def _excess(value: float, reference: float) -> float:

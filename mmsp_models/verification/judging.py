@@ -7,11 +7,11 @@ from typing import TypeVar
 
 from ..api.runs import LARGEST_SEED
 from ..core import checks
-from ..core.combined import as_objective
 from ..core.errors import InputError
 from ..core.instance import Instance
-from ..core.objectives import Objective
 from ..core.result import Result
+from ..objectives.base import Objective
+from ..objectives.combined import as_objective
 from .report import Report, Row
 from .shrinking import shrink
 from .suite import default_suite, optimum_of

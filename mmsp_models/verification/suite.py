@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..api.solving import solve
-from ..core.combined import Lexicographic, WeightedSum, compared_attributes
 from ..core.entities import Model, Option, Station
 from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.names import folded
-from ..core.objectives import Objective, Spacing
-from ..core.problem import Problem
 from ..core.result import Result
+from ..objectives.base import Objective
+from ..objectives.combined import Lexicographic, WeightedSum, compared_attributes, has_own_terms
+from ..objectives.problem import Problem
+from ..objectives.windows import Spacing
 from .drawing_rules import Between, with_attribute, with_random_rules
 
 Simplification = Callable[[Instance], Instance]
@@ -52,8 +53,13 @@ def optimum_of(instance: Instance, objective: Objective, time_limit: float) -> R
     return result
 
 
-@functools.lru_cache(maxsize=32)
 def default_suite(objective: Objective, count: int, seed: int, with_rules: bool = False) -> tuple[Result, ...]:
+    """A user's objective may have changed since the last call, so its suite is not kept."""
+    return (_suite.__wrapped__ if has_own_terms(objective) else _suite)(objective, count, seed, with_rules)
+
+
+@functools.lru_cache(maxsize=32)
+def _suite(objective: Objective, count: int, seed: int, with_rules: bool) -> tuple[Result, ...]:
     """Solved instances. All but every tenth are drawn again while their optimum is 0."""
     random = np.random.default_rng(seed)
 
@@ -70,14 +76,17 @@ def default_suite(objective: Objective, count: int, seed: int, with_rules: bool 
             result = (
                 _ruled(between, instance, objective) if with_rules else optimum_of(instance, objective, _SECONDS_EACH)
             )
-            if result.value or may_be_zero:
+            if result.value or (may_be_zero and result.sequence):
                 break
-        suite.append(result)
+        if result.sequence:  # a user's objective may forbid them all
+            suite.append(result)
     return tuple(suite)
 
 
 def _ruled(between: Between, instance: Instance, objective: Objective) -> Result:
     """Rules are drawn until they can be kept, as weighted ones always can."""
+    if has_own_terms(objective) and not (result := optimum_of(instance, objective, _SECONDS_EACH)).sequence:
+        return result
     while True:
         result = optimum_of(with_random_rules(between, instance), objective, _SECONDS_EACH)
         if result.sequence:
@@ -158,7 +167,7 @@ def draw(
     for attribute in dict.fromkeys(compared_attributes(objective)):
         if folded(attribute) not in ("model", "color", "colour"):
             whole = with_attribute(between, whole, attribute)
-    return _trimmed(whole, objective)
+    return whole if has_own_terms(objective) else _trimmed(whole, objective)  # what those need is not known
 
 
 def without_each_field() -> list[Simplification]:

@@ -1,4 +1,4 @@
-"""The priced graphs, against every sequence of a tiny day."""
+"""The graphs and their duals, against every sequence of a tiny day."""
 
 import dataclasses
 import itertools
@@ -9,11 +9,11 @@ from reference import AUTOMATA, RULE_FORMS, ruled, tiny, with_forms
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.bounds.goals import Goal
-from mmsp_models.bounds.pricing import Prices, Pricing
-from mmsp_models.bounds.products import product_of
-from mmsp_models.bounds.walks import Walks, replay
-from mmsp_models.bounds.whole import Whole
+from mmsp_models.bounds.lagrangian.diagram import RelaxedDiagram
+from mmsp_models.bounds.lagrangian.dual import LagrangianDual, Multipliers
+from mmsp_models.bounds.lagrangian.goals import Goal
+from mmsp_models.bounds.lagrangian.products import product_of
+from mmsp_models.bounds.lagrangian.shortest_paths import Walks, replay
 from mmsp_models.running import Clock
 
 
@@ -31,22 +31,22 @@ def walked(product, sequences):
     return replay(product.graph, walks, len(product.demands))[1][:, 0]
 
 
-def wholes(objective):
+def diagrams(objective):
     """From no memory at all to a few dozen nodes."""
     for seed in range(12):
         line = ruled(seed, 6) if seed % 4 == 3 else tiny(seed, 6, previous=seed % 3 > 0)
         goal = Goal.of_rank(begin_run(line, objective, None, threads=1)[0], 0)
-        whole = Whole(goal)
+        diagram = RelaxedDiagram(goal)
         for nodes in (1, 6, 40):
-            whole.grow(nodes)
-            yield goal, whole
+            diagram.grow(nodes)
+            yield goal, diagram
 
 
 @pytest.mark.parametrize("objective", [*AUTOMATA, "utility-work + 2*overload-situations + setups"], ids=str)
 def test_no_walk_through_contexts_costs_more_than_its_sequence(objective):
-    for goal, whole in wholes(objective):
+    for goal, diagram in diagrams(objective):
         sequences, kept, values = every_sequence(goal)
-        assert (walked(whole.product, sequences[kept]) + goal.constant <= values[kept, 0]).all()
+        assert (walked(diagram.product, sequences[kept]) + goal.constant <= values[kept, 0]).all()
 
 
 @pytest.mark.parametrize("form", RULE_FORMS, ids=str)
@@ -70,14 +70,14 @@ def test_a_hub_saves_most_edges_and_keeps_the_longest_run():
     plain, with_hub = (product_of(goal, goal.members, np.inf, 10**8, hub) for hub in (False, True))
     assert with_hub.work < plain.work / 4
     for product in (plain, with_hub):
-        pricing = Pricing(goal, product, goal.caps_on(goal.members), Prices.zero(goal))
-        pricing.optimise(100, lambda bound: None)
-        assert pricing.value == 35 * goal.scale
+        dual = LagrangianDual(goal, product, goal.caps_on(goal.members), Multipliers.zero(goal))
+        dual.optimise(100, lambda bound: None)
+        assert dual.value == 35 * goal.scale
 
 
 @pytest.mark.parametrize("first", ["color-changes", "utility-work"])
 @pytest.mark.parametrize("objective", AUTOMATA[::2], ids=str)
-def test_any_prices_and_tolls_give_a_bound(objective, first):
+def test_any_multipliers_of_demands_and_caps_give_a_bound(objective, first):
     rng = np.random.default_rng(0)
     for seed in range(8):
         run, _ = begin_run(tiny(seed, 6, previous=seed % 3 > 0), f"{first} then {objective}", None, threads=1)
@@ -86,19 +86,19 @@ def test_any_prices_and_tolls_give_a_bound(objective, first):
         # A proof must stop nothing here.
         goal = dataclasses.replace(goal, run=dataclasses.replace(run, clock=Clock()), best_value=lambda: None)
         _, _, values = every_sequence(goal)
-        best = values[values[:, 0] * run.scorer.steps[0] <= run.board.value(), 1].min() - goal.constant
-        whole = Whole(goal)
-        whole.grow(30)
-        found = whole.pricing().prices
+        best = values[values[:, 0] * run.scorer.steps[0] <= run.best_known.value(), 1].min() - goal.constant
+        diagram = RelaxedDiagram(goal)
+        diagram.grow(30)
+        found = diagram.dual().multipliers
         for spread in (1, goal.scale, 2**60):
             noise = rng.integers(-spread, spread, len(goal.demands) + 1)
-            prices = Prices(found.by_model + noise[:-1], found.tolls + noise[-1:], found.bonuses)
-            pricing = Pricing(goal, whole.product, goal.caps_on(whole.members), prices)
-            pricing.optimise(1, lambda bound: None)
-            assert pricing.value <= best * goal.scale
+            multipliers = Multipliers(found.demands + noise[:-1], found.caps + noise[-1:], found.runs)
+            dual = LagrangianDual(goal, diagram.product, goal.caps_on(diagram.members), multipliers)
+            dual.optimise(1, lambda bound: None)
+            assert dual.value <= best * goal.scale
 
 
-def test_any_bonuses_give_a_bound():
+def test_any_multipliers_of_runs_give_a_bound():
     rng, hubs = np.random.default_rng(0), 0
     for seed, objective in itertools.product(range(16), ["setups", "color-changes", "changes + unit-violations"]):
         goal = Goal.of_rank(begin_run(ruled(seed, 7), objective, None)[0], 0)
@@ -106,19 +106,21 @@ def test_any_bonuses_give_a_bound():
         product = product_of(goal, goal.in_row(0), np.inf, 10**8, with_hub=True)
         hubs += product.hub is not None and product.hub.least_exits.max() > 1
         for spread in (goal.scale, 2**60) if kept.any() else ():
-            prices = Prices.zero(goal)._replace(bonuses=rng.integers(0, spread, len(goal.demands)))
-            pricing = Pricing(goal, product, goal.caps_on(goal.members), prices)
-            pricing.optimise(5, lambda bound: None)
-            assert pricing.value <= (values[kept, 0].min() - goal.constant) * goal.scale
+            multipliers = Multipliers.zero(goal)._replace(runs=rng.integers(0, spread, len(goal.demands)))
+            dual = LagrangianDual(goal, product, goal.caps_on(goal.members), multipliers)
+            dual.optimise(5, lambda bound: None)
+            assert dual.value <= (values[kept, 0].min() - goal.constant) * goal.scale
     assert hubs
 
 
-def test_the_bonuses_find_the_bound_by_counting():
+def test_the_multipliers_of_runs_find_the_bound_by_counting():
     """That takes cuts from walks that pass a hub within a run."""
     models = [mmsp.Model(f"M{m}", 5 + 9 * m, color=f"paint {m}") for m in range(7)]
     line = mmsp.Instance(models, max_color_run=12)
     goal = Goal.of_rank(begin_run(line, "color-changes", None)[0], 0)
-    pricing = Pricing(goal, product_of(goal, goal.in_row(0), np.inf, 10**8, True), goal.caps_on([]), Prices.zero(goal))
+    dual = LagrangianDual(
+        goal, product_of(goal, goal.in_row(0), np.inf, 10**8, True), goal.caps_on([]), Multipliers.zero(goal)
+    )
     bounds = []
-    pricing.optimise(100, bounds.append)
+    dual.optimise(100, bounds.append)
     assert bounds[-1] == mmsp.lower_bound(line, "color-changes", "capacity")

@@ -18,7 +18,7 @@ def test_a_bound_is_rounded_up_to_the_next_value_that_can_occur():
     run, _ = begin_run(tiny(0), "0.5*setups + 0.75*color-changes", None)
     for given, kept in [("0.01", "0.25"), ("0.5", "0.5"), ("0.51", "0.75"), ("0.1", "0.75")]:
         run.raise_bound(Fraction(given), "a bound")
-        assert run.board.bounds == [Fraction(kept)]
+        assert run.best_known.bounds == [Fraction(kept)]
 
 
 @pytest.mark.parametrize("objective", EVERY, ids=str)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import mmsp_models as mmsp
-from mmsp_models.core.combined import as_objective
+from mmsp_models.objectives.combined import as_objective
 
 LINE = {"cycle_time": 10, "stations": [{"name": "S", "length": 12}]}
 A = {"name": "A", "demand": 1, "times": [5]}

@@ -8,9 +8,10 @@ from reference import all_sequences, keeps_hard_rules, optimum
 
 import mmsp_models as mmsp
 from mmsp_models.core import rules
-from mmsp_models.core.problem import Problem
 from mmsp_models.formulations.rules import counts_of
-from mmsp_models.simulators.rules.checker import CHECKERS, Checker, Fault
+from mmsp_models.objectives.own import OwnRule
+from mmsp_models.objectives.problem import Problem
+from mmsp_models.objectives.rules.checker import CHECKERS, Checker, Fault
 
 A, B = mmsp.Model("A", 3, [9], options=["a"], color="red"), mmsp.Model("B", 3, [4], color="blue")
 FREE = mmsp.Instance([A, B], cycle_time=9, stations=[mmsp.Station("S", 9)], options=[mmsp.Option("a", 3, 3)])
@@ -30,7 +31,7 @@ NO_RULES |= {"demand", "times", "color", "parts", "attributes"}
 
 
 def test_every_kind_is_registered_everywhere():
-    assert set(rules.KINDS) == set(BINDING) == set(CHECKERS) == set(counts_of.registry) - {object}
+    assert set(rules.KINDS) == set(BINDING) == set(CHECKERS) - {OwnRule} == set(counts_of.registry) - {object, OwnRule}
     assert all(checker.automata is not Checker.automata for checker in CHECKERS.values())
 
 

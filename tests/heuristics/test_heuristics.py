@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from random_automata import drawn_case
 from reference import (
     BY_ATTRIBUTE_OR_CYCLIC,
     EVERY,
@@ -20,9 +21,8 @@ from reference import (
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.core.objectives import BrokenHardRules, BrokenRules
 from mmsp_models.core.sequences import encode
-from mmsp_models.heuristics.construct.beam import sweep
+from mmsp_models.heuristics.construct.paced_search import paced_search
 from mmsp_models.heuristics.construct.stoppage_steps import StoppageSteps
 from mmsp_models.heuristics.improve import stoppage_beams, teams
 from mmsp_models.heuristics.improve.annealing import Chain
@@ -30,9 +30,12 @@ from mmsp_models.heuristics.improve.genetic import _decode
 from mmsp_models.heuristics.improve.moves import CHANGED, SIDEWAYS, TALLY_COLUMNS, Hints, anneal, move_table
 from mmsp_models.heuristics.improve.stages import Stage
 from mmsp_models.heuristics.improve.walk import Walk
+from mmsp_models.objectives.problem import Problem
+from mmsp_models.objectives.rules import BrokenHardRules, BrokenRules
+from mmsp_models.objectives.rules.simulator import RuleSimulator
+from mmsp_models.objectives.scoring import SimulatedTerm, simulator_for
+from mmsp_models.objectives.simulator import Simulator
 from mmsp_models.running import Clock
-from mmsp_models.simulators import Simulator, simulator_for
-from mmsp_models.simulators.scoring import SimulatedTerm
 from mmsp_models.verification.suite import draw
 
 HEURISTICS = [each for each in mmsp.methods() if not each["exact"]]
@@ -135,6 +138,17 @@ def test_incremental_rules(hard):
     for seed in range(40):
         line = dataclasses.replace(ruled(seed, 5 + seed), frozen=())
         assert_increments_add_up(line, simulator_for(BrokenHardRules(cyclic=False) if hard else BrokenRules(), line))
+
+
+@pytest.mark.parametrize("has_tables", [True, False])
+def test_incremental_evaluation_of_random_automata(has_tables):
+    for seed in range(40 if has_tables else 10):
+        line, objective = drawn_case(seed, 5 + seed % 5 * 6, bans=0.05)
+        line = dataclasses.replace(line, frozen=())
+        problem = Problem.of(line, objective).tabulated(is_late=lambda: not has_tables)
+        assert bool(problem.obstacle) != has_tables
+        assert_increments_add_up(line, simulator_for(problem.first_term.objective, line))
+        assert_increments_add_up(line, RuleSimulator(problem.hard_rules, line, problem.own_rules))
 
 
 def test_an_objective_without_a_kernel_is_searched_too():
@@ -301,7 +315,7 @@ def test_a_beam_that_holds_every_prefix_finds_the_least_stoppage():
     for seed in range(8):
         line = tiny(seed, 6, previous=seed % 2)
         simulator = simulator_for(mmsp.LineStoppage(), line)
-        found = sweep(StoppageSteps(simulator), 1000, np.zeros(len(line.models)), 1.0, Clock()).models
+        found = paced_search(StoppageSteps(simulator), 1000, np.zeros(len(line.models)), 1.0, Clock()).models
         assert float(simulator.value(found.astype(np.int32))) == pytest.approx(optimum(line, mmsp.LineStoppage()))
 
 
@@ -309,7 +323,7 @@ def test_beams_serve_a_long_balanced_line():
     line = mmsp.generate.tight_line(4, 8, 120)
     run, _ = begin_run(line, "line-stoppage", None, threads=1, memory_limit=1e-3)
     run.offer(encode(line, shuffled(line, 0)), "chance")
-    by_chance = run.board.value()
+    by_chance = run.best_known.value()
     assert stoppage_beams.suit(run)
     stoppage_beams.search_by_beams(run)
-    assert run.board.value() < by_chance / 2
+    assert run.best_known.value() < by_chance / 2

@@ -85,13 +85,13 @@ def test_saves_at_the_same_moment_keep_both_entries(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("name", "value"), [("NO_WALK", 128), ("Graph", type("Graph", (tuple,), {"_fields": "x"}))])
 def test_the_digest_follows_what_is_imported(name, value, monkeypatch):
-    from mmsp_models.bounds import whole
+    from mmsp_models.bounds.lagrangian import reduced_costs as module
 
     def digest(changes):
-        copy = types.ModuleType(whole.__name__)
-        vars(copy).update(vars(whole) | changes)
-        monkeypatch.setitem(sys.modules, whole.__name__, copy)
-        return cache.module_digest.__wrapped__(whole.__name__)
+        copy = types.ModuleType(module.__name__)
+        vars(copy).update(vars(module) | changes)
+        monkeypatch.setitem(sys.modules, module.__name__, copy)
+        return cache.module_digest.__wrapped__(module.__name__)
 
     assert digest({}) == digest({}) != digest({name: value})
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import ExactArray, SequenceArray
-from ...simulators import Scorer
+from ...objectives.scoring import Scorer
 
 Values = tuple[int, ...]  # one for each objective, in that objective's steps
 

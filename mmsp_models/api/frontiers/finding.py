@@ -1,6 +1,7 @@
 """frontier(), and its choice between enumeration, search and proof."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,14 +9,14 @@ from typing import NamedTuple
 
 from ...bounds.best import attempt
 from ...core import checks
-from ...core.combined import Lexicographic
 from ...core.errors import InputError
 from ...core.instance import Instance, html_table
-from ...core.objectives import Objective
 from ...core.sequences import names_of
 from ...core.ticks import plain_number
 from ...formulations.settings import model_size
 from ...heuristics.construct.starts import offer_starts
+from ...objectives.base import Objective
+from ...objectives.combined import Lexicographic
 from ...running import Run
 from ...running.supervisor import supervise
 from ...solvers.enumeration import all_sequences, log_work
@@ -97,10 +98,10 @@ def frontier(
         By default every core.
     """
     order = Lexicographic(objectives)
-    if len(set(order.levels)) != len(order.levels) or len(order.levels) not in (2, 3):
+    if any(a == b for a, b in itertools.combinations(order.levels, 2)) or len(order.levels) not in (2, 3):
         raise InputError("a frontier needs two or three different objectives")
     run, limit = begin_run(instance, order, checks.amount(time_limit, "time_limit"), seed=seed, threads=threads)
-    # The board stops its clock once it knows the best corner, and the rest of the frontier is still to find.
+    # A run stops its clock once it knows the best corner, and the rest of the frontier is still to find.
     finder = _Finder(dataclasses.replace(run, clock=limit))
     offer_starts(run)
     finder.archive.add(run.incumbent[None])
@@ -109,6 +110,7 @@ def frontier(
     exact = finder.exact  # read before the points, as a solver that overstays the limit may still add some
     points = []
     for _, sequence in sorted(finder.archive.points.items(), key=lambda item: item[0]):
+        run.scorer.confirm(sequence)
         values = tuple(map(plain_number, run.scorer.score(sequence).levels))
         points.append(Point(values, list(names_of(run.instance, sequence))))
     return Frontier(tuple(map(str, order.levels)), tuple(points), exact, limit.elapsed())
@@ -125,7 +127,7 @@ class _Finder:
     def find(self) -> None:
         run = self._run
         seconds = max(_LEAST_ENUMERATION_SECONDS, run.clock.remaining())
-        if log_work(run.instance) <= math.log(_ENUMERATED_CELLS_A_SECOND * seconds):
+        if log_work(run.instance) <= math.log(_ENUMERATED_CELLS_A_SECOND * seconds / run.scorer.slowness):
             for batch in all_sequences(run):
                 self.archive.add(batch)
             self.exact = True

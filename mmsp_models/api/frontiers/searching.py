@@ -3,14 +3,15 @@
 The archive scores all that it is given, so the numbers here affect speed, not validity.
 """
 
+import dataclasses
 from fractions import Fraction
 
 import numpy as np
 
 from ...bounds.best import attempt
 from ...core.arrays import FloatArray, SequenceArray
-from ...core.problem import Level, Problem, Term
 from ...heuristics.improve.search import improve
+from ...objectives.problem import Level, Term
 from ...running import Run
 from .archive import Archive
 
@@ -61,12 +62,12 @@ class Search:
         return self._random.uniform(*_WEIGHT_JITTER, points.shape[1]) / (gaps[pair] + 1)
 
     def _improve(self, run: Run, levels: tuple[Level, ...], start: SequenceArray | None = None) -> None:
-        problem = Problem(run.instance, run.problem.objective, levels)
+        problem = dataclasses.replace(run.problem, levels=levels)
         inner = Run.begin(problem, run.clock, seed=int(self._random.integers(2**31)), threads=run.threads)
         if start is not None:
             inner.offer(start, "search")
         attempt(improve, inner)
-        if inner.board.best:
+        if inner.best_known.best:
             self._archive.add(inner.incumbent[None])
 
     def _neighbours(self, stations: int) -> SequenceArray:

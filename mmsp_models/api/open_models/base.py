@@ -11,11 +11,11 @@ import numpy as np
 from ...core.arrays import SequenceArray
 from ...core.errors import InputError, SolverError, UnsupportedError
 from ...core.instance import Instance
-from ...core.objectives import Objective
-from ...core.problem import Problem
 from ...core.result import Status
 from ...core.sequences import names_of
 from ...lp.program import Outcome
+from ...objectives.base import Objective
+from ...objectives.problem import Problem
 from ...running import Run
 from ...running.supervisor import supervise
 from ...solvers.milp import sequence_in
@@ -80,7 +80,7 @@ class OpenModel:
     """A model of one objective or weighted sum, which the user may change before it is solved."""
 
     def __init__(self, instance: Instance, objective: Objective | str | None) -> None:
-        self._problem = Problem.of(instance, objective)
+        self._problem = Problem.of(instance, objective).tabulated()
         if len(self._problem.levels) > 1:
             raise UnsupportedError(
                 "one model has one objective: build it for a weighted sum, or for each level in turn"
@@ -90,7 +90,7 @@ class OpenModel:
         self, work: Callable[[Run], Found], time_limit: float | None, seed: int, threads: int | None
     ) -> ModelResult:
         instance, objective = self._problem.instance, self._problem.objective
-        run, limit = begin_run(instance, objective, time_limit, seed=seed, threads=threads)
+        run, limit = begin_run(instance, self._problem, time_limit, seed=seed, threads=threads)
         answers = [Found("unknown")]  # it stands if the solver does not answer in time
         supervise(lambda: answers.append(work(run)), run, limit, None)
         found = answers[-1]

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...core.instance import Instance
-from ...core.objectives import Objective
 from ...core.ticks import common_step, plain_number
 from ...formulations.settings import Settings
+from ...objectives.base import Objective
 from ...running import Run
 from ...solvers.cp_sat import read_sequence, run_solver
 from .base import Found, ModelResult, OpenModel

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from ...core.errors import InputError, UnsupportedError
 from ...core.instance import Instance
-from ...core.objectives import Objective
 from ...core.sequences import indices_of
 from ...formulations.settings import Settings
 from ...io.files import PathLike, check_writable, replacing
 from ...lp.program import Outcome, Task
+from ...objectives.base import Objective
 from ...running import Run
 from ...solvers.backends.cbc import run_cbc
 from .base import Found, ModelResult, OpenModel, judged, told_apart

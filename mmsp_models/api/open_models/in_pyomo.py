@@ -9,9 +9,9 @@ import numpy as np
 from ...core import checks
 from ...core.errors import located
 from ...core.instance import Instance
-from ...core.objectives import Objective
 from ...formulations.settings import Settings
 from ...lp.program import Outcome, Task
+from ...objectives.base import Objective
 from ...running import Run
 from ...solvers.backends.cbc import by_cbc
 from ...solvers.backends.highs import by_highs

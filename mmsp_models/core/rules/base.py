@@ -8,7 +8,6 @@ from typing import ClassVar, Self
 
 from ..errors import UnsupportedError
 from ..instance import Instance
-from ..objectives import BrokenHardRules, BrokenRules
 
 KINDS: list[type["PlantRule"]] = []
 
@@ -22,8 +21,8 @@ class PlantRule(ABC):
     meter: str = ""  # its name in a certificate
     weight: Fraction | None = None
 
-    def __init_subclass__(cls) -> None:
-        if "words" in vars(cls):
+    def __init_subclass__(cls, in_instance: bool = True) -> None:
+        if in_instance and "words" in vars(cls):
             KINDS.append(cls)
 
     @property
@@ -46,12 +45,6 @@ class PlantRule(ABC):
     def subject_text(self, model: int) -> str:
         """A word for the units that the rule counts, of which this model is one; or none, if its label says it."""
         return ""
-
-
-def plant_rules(instance: Instance, which: BrokenRules) -> list[PlantRule]:
-    """The rules of every kind that `which` counts. An instance alone does not settle the hard ones."""
-    rules = [rule for kind in KINDS for rule in kind.found_in(instance) if rule.hard == which.hard]
-    return [rule.in_cycle() for rule in rules] if isinstance(which, BrokenHardRules) and which.cyclic else rules
 
 
 def keeping_only(instance: Instance, labels: Collection[str]) -> Instance:

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from ...core.errors import UnsupportedError
-from ...core.objectives import Objective
-from ...core.problem import Problem
 from ...core.ticks import common_step
+from ...objectives.base import Objective
+from ...objectives.own import OwnRule
+from ...objectives.problem import Problem
 from ..rules import leaves_units_out
 from ..settings import Settings, require_buildable
 
@@ -48,6 +49,9 @@ class Cp:
             made = total(row[m] for row in self.rows.values())
             self.model.add(made <= demand if is_choice else made == demand)
         formulate(problem.hard_rules, self)
+        for number, rule in enumerate(problem.own_rules, 1):
+            self._prefix = f"own_rule {number}."
+            formulate(rule, self)
 
         self.costs: dict[Objective, Cost] = {}
         for objective in problem.objectives:
@@ -110,6 +114,6 @@ def require_exact(largest: int) -> None:
 
 
 @singledispatch
-def formulate(objective: Objective, cp: Cp) -> Cost:
+def formulate(objective: Objective | OwnRule, cp: Cp) -> Cost:
     """Add an objective's variables and constraints, and return its cost."""
     raise NotImplementedError(f"no CP-SAT formulation is registered for {objective}")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from ...core.objectives import Changeovers
+from ...objectives.changeovers import Changeovers
 from ..neighbours import Neighbours
 from .builder import Cost, Cp, Expression, combine, formulate, total
 

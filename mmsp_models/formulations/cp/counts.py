@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from ...core.objective_data import ratios_of
-from ...core.objectives import BrokenRules, Spacing
+from ...objectives.rules import BrokenRules
+from ...objectives.windows import Spacing, ratios_of
 from ..counts import Cell, Count, spacing_counts
 from ..rules import rule_counts
 from .builder import Cost, Cp, Expression, combine, formulate, total

@@ -1,8 +1,8 @@
 """Line stoppage, with times in whole steps."""
 
 from ...core.instance import model_indices
-from ...core.objectives import LineStoppage
 from ...core.ticks import exact
+from ...objectives.stoppage import LineStoppage
 from ..line import crossings, cycle_of, inherited_stoppage, lengths_of, time_step
 from .builder import Cost, Cp, Expression, formulate
 

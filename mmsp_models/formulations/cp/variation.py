@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ...core.objectives import Variation
+from ...objectives.levelling import Variation
 from ..levelling import tallies
 from .builder import Cost, Cp, Expression, combine, formulate, total
 

@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from ...core.objectives import WorkerPolicy
+from ...objectives.workers import WorkerPolicy
 from ..line import time_step, workplaces
 from .builder import Cost, Cp, formulate, total
 

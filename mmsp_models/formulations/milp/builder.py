@@ -9,8 +9,9 @@ import pyomo.environ as pyo
 from pyomo.core.expr import NumericValue, RelationalExpression
 
 from ...core.instance import model_indices
-from ...core.objectives import Objective
-from ...core.problem import Problem
+from ...objectives.base import Objective
+from ...objectives.own import OwnRule
+from ...objectives.problem import Problem
 from ..settings import Settings, require_buildable
 
 Expression: TypeAlias = NumericValue | float
@@ -39,6 +40,10 @@ class Milp:
         if problem.rules(hard=True):
             model.rules = pyo.Block()
             formulate(problem.hard_rules, self, model.rules)
+        if problem.own_rules:
+            model.own_rule = pyo.Block(range(1, len(problem.own_rules) + 1))
+            for rule, block in zip(problem.own_rules, model.own_rule.values()):
+                formulate(rule, self, block)
 
         objectives = problem.objectives
         blocks = [model]
@@ -99,6 +104,6 @@ class Milp:
 
 
 @singledispatch
-def formulate(objective: Objective, milp: Milp, block: pyo.Block) -> Expression:
+def formulate(objective: Objective | OwnRule, milp: Milp, block: pyo.Block) -> Expression:
     """Add an objective's variables and constraints to a block, and return its cost."""
     raise NotImplementedError(f"no Pyomo formulation is registered for {objective}")

@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from ...core.objectives import Changeovers
+from ...objectives.changeovers import Changeovers
 from ..neighbours import Neighbours
 from .builder import Expression, Milp, Relation, formulate
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 
 import pyomo.environ as pyo
 
-from ...core.objective_data import ratios_of
-from ...core.objectives import BrokenRules, Spacing
+from ...objectives.rules import BrokenRules
+from ...objectives.windows import Spacing, ratios_of
 from ..counts import Cell, Count, spacing_counts
 from ..rules import rule_counts
 from .builder import Expression, Milp, formulate

@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 
 from ...core.instance import model_indices
-from ...core.objectives import LineStoppage
+from ...objectives.stoppage import LineStoppage
 from ..line import crossings, inherited_stoppage, time_step
 from .builder import Expression, Milp, Relation, formulate
 

@@ -49,7 +49,7 @@ def margin(value: float, step: Fraction) -> float:
 
 
 def safe_bound(bound: float, step: Fraction) -> Fraction:
-    """A solver's bound less its possible error. The board then rounds it up to a value that can occur."""
+    """A solver's bound less its possible error. It is then rounded up to a value that can occur."""
     return Fraction(bound - margin(bound, step)) if math.isfinite(bound) else Fraction()
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pyomo.environ as pyo
 
 from ...core.errors import UnsupportedError
-from ...core.objectives import Variation
+from ...objectives.levelling import Variation
 from ..levelling import tallies
 from ..settings import MOST_TERMS
 from .builder import Expression, Milp, Relation, formulate

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pyomo.environ as pyo
 
-from ...core.objectives import OverloadSituations, UtilityWork, WorkerPolicy
+from ...objectives.workers import OverloadSituations, UtilityWork, WorkerPolicy
 from ..line import Workplace, time_step, workplaces
 from .builder import Expression, Milp, formulate
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import IntArray, SequenceArray
-from ...core.objectives import UtilityWork
 from ...native.compiling import inline, lean
+from ...objectives.workers import UtilityWork
 from ...running import Run
 from ...running.registry import method
 from .building import build

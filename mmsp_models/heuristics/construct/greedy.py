@@ -7,11 +7,11 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray, SequenceArray
 from ...core.errors import narrowed
-from ...core.objectives import OverloadSituations, UtilityWork
 from ...native.compiling import lean
+from ...objectives.workers import OverloadSituations, UtilityWork
+from ...objectives.workers.simulator import WorkerSimulator, work_on
 from ...running import Run
 from ...running.registry import method
-from ...simulators.workers import WorkerSimulator, work_on
 from .building import build
 
 LIGHT, HEAVY = range(2)  # the columns of an outlook's prices

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray, SequenceArray
-from ...core.objective_data import loads_of, require_data
-from ...core.objectives import Objective, PartVariation, Variation, WorkloadVariation
 from ...core.ticks import to_ticks
 from ...native.compiling import inline, lean
+from ...objectives.base import Objective, require_data
+from ...objectives.levelling import PartVariation, Variation, WorkloadVariation, loads_of
 from ...running import Run
 from ...running.registry import method
 from .building import build

@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from ...core.arrays import FloatArray, IntArray, SequenceArray
 from ...core.errors import UnsupportedError
-from ...core.objectives import UnitViolations, UtilityWork
 from ...native.compiling import inline, jit, lean
+from ...objectives.windows import UnitViolations
+from ...objectives.windows.kernel import Windows
+from ...objectives.windows.simulator import SpacingSimulator
+from ...objectives.workers import UtilityWork
 from ...running import Run
 from ...running.registry import method
-from ...simulators.incremental.windows import Windows
-from ...simulators.windows import SpacingSimulator
 from .building import build
 from .greedy import HEAVY, Outlook, greedily, workers_of
 from .two_types import Ratio, TwoTypes

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...core.arrays import IntArray, SequenceArray
 from ...core.instance import Instance
-from ...core.objectives import Objective
 from ...core.rules import Precedence, longest_runs, run_limits
 from ...core.sequences import as_listed, in_batches, indices_of
+from ...objectives.base import Objective
+from ...objectives.changeovers.simulator import ChangeoverSimulator, numbered
 from ...running import Run
-from ...simulators.changeovers import ChangeoverSimulator, numbered
 
 _UNDECIDED = -1  # a slot of a rhythm's pattern; the others are 0 or 1
 

@@ -9,8 +9,8 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...native.compiling import jit
 from ...native.lanes import store
-from ...simulators.stoppage import StoppageSimulator
-from ...simulators.stoppage_ahead import Ahead, ahead_of, begin, empty_state, launch, run_events
+from ...objectives.stoppage.ahead import Ahead, ahead_of, begin, empty_state, launch, run_events
+from ...objectives.stoppage.simulator import StoppageSimulator
 
 # These affect how well the beam does, not validity.
 _WHOLE_SHARE, _LATENESS_SHARE = 0.2, 0.9

@@ -10,9 +10,9 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.entities import Option
 from ...core.instance import Instance
-from ...core.objectives import UtilityWork
-from ...core.problem import Problem
-from ...simulators.workers import WorkerSimulator
+from ...objectives.problem import Problem
+from ...objectives.workers import UtilityWork
+from ...objectives.workers.simulator import WorkerSimulator
 
 
 class Ratio(NamedTuple):

@@ -22,7 +22,7 @@ def best_of_random(run: Run, samples: int) -> SequenceArray:
     require(samples > 0, "samples must be above 0")
     random, units = np.random.default_rng(run.seed), as_listed(run.instance)
     columns = max(1, len(run.instance.stations), len(run.instance.options))
-    batch = max(1, _BATCH_CELLS // (len(units) * columns))
+    batch = max(1, _BATCH_CELLS // (len(units) * columns * run.scorer.slowness))
     best = np.zeros((0, len(units)), np.int32)  # no row yet, and later one
     for done in range(0, samples, batch):
         drawn = random.permuted(np.tile(units, (min(batch, samples - done), 1)), axis=1)

@@ -11,7 +11,7 @@ import numpy as np
 from ...core.arrays import FloatArray, IntArray
 from ...native.compiling import inline, lean
 from ...native.randomness import below, uniform
-from ...simulators.incremental.kernel import Units
+from ...objectives.kernels import Units
 from .walk_state import (
     BEST,
     FIRST_FREE,

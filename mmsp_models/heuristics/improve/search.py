@@ -12,14 +12,13 @@ from fractions import Fraction
 import numpy as np
 
 from ...core.errors import InputError, narrowed
-from ...core.objectives import UtilityWork
 from ...core.rules import CountRule, FrozenStart, Placement, keeping_only
+from ...objectives.scoring import SimulatedTerm, simulator_for
+from ...objectives.workers import UtilityWork
+from ...objectives.workers.simulator import WorkerSimulator
 from ...running import Run
 from ...running.clock import OutOfTime
 from ...running.registry import method, require
-from ...simulators import simulator_for
-from ...simulators.scoring import SimulatedTerm
-from ...simulators.workers import WorkerSimulator
 from ..construct.starts import in_rhythm, offer_construction, offer_starts
 from . import stoppage_beams
 from .cooling import Plan
@@ -50,7 +49,7 @@ def search(run: Run) -> None:
 def improve(run: Run, patience: float = _PATIENCE, spare_threads: Callable[[], int] = int) -> None:
     """It stops early once `patience` x units**3 moves have brought nothing better."""
     mend(run, patience)
-    if not (run.board.feasible and _can_move(run)):
+    if not (run.best_known.feasible and _can_move(run)):
         return
     hard = _hard_tier(run)
     tiers = [tier for level in run.scorer.levels for tier in _split(run, level)]
@@ -81,10 +80,10 @@ def mend(run: Run, patience: float = _PATIENCE) -> None:
     offer_starts(run)
     if not _can_move(run):
         return
-    if run.board.best_is_unfitted:
+    if run.best_known.best_is_unfitted and not run.problem.own_objectives:
         with contextlib.suppress(OutOfTime):  # only its share of the time is up
             offer_construction(run.problem.objective, run.share(_CONSTRUCTION_SHARE))
-    if not run.board.feasible:
+    if not run.best_known.feasible:
         _mend_hard_rules(run, _hard_tier(run), patience)
 
 
@@ -163,5 +162,5 @@ def _mend_hard_rules(run: Run, hard: Tier, patience: float) -> None:
         start = in_rhythm(instance, leading.models, count=leading.low, window=narrowed(leading.window, int))
         start = anneal_stage(run.share(_RHYTHM_SHARE), Stage(rhythm), plan, start)
         anneal_stage(run.share(_IN_RHYTHM_SHARE), Stage(hard, guards=[rhythm]), plan, start)
-    if not run.board.feasible:
+    if not run.best_known.feasible:
         anneal_stage(run, Stage(hard), plan)

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...bounds.capacity import floor
+from ...bounds.counting import floor
 from ...core.arrays import IntArray, SequenceArray
 from ...core.rules import RunRule
+from ...objectives.changeovers.simulator import ChangeoverSimulator, numbered
+from ...objectives.rules.simulator import RuleSimulator
+from ...objectives.stoppage.simulator import StoppageSimulator
 from ...running import Run
 from ...running.merging import alike
-from ...simulators.changeovers import ChangeoverSimulator, numbered
-from ...simulators.rules import RuleSimulator
-from ...simulators.stoppage import StoppageSimulator
 from ..construct.starts import with_frozen_prefix
 from .annealing import Chain
 from .cooling import Plan, cool_in_rounds
@@ -45,7 +45,7 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
     repeatable = run.iterations is not None
     team_size = 1 if repeatable or plan.mending else max(1, min(run.threads, run.instance.n_units // UNITS_A_THREAD))
     shared_clock = run.within().clock
-    progress = 0 if repeatable else len(run.board.history)  # so that a later call takes another path
+    progress = 0 if repeatable else len(run.best_known.history)  # so that a later call takes another path
 
     def run_team(number: int) -> SequenceArray:
         def new_chain(member: int) -> Chain:
@@ -77,7 +77,7 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
 def _is_settled(run: Run, tier: Tier) -> bool:
     """Whether the tier belongs to a rank that is at its bound in the best sequence."""
     return any(
-        run.board.rank_value(number) == run.board.claims[number].bound
+        run.best_known.rank_value(number) == run.best_known.claims[number].bound
         for number, rank in enumerate(run.scorer.ranks)
         if all(term in rank.terms for term in tier)
     )

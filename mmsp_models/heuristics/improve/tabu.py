@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
-from ...core.objectives import OverloadSituations
 from ...native.compiling import lean
 from ...native.randomness import below
+from ...objectives.workers import OverloadSituations
 from ...running import Run
 from ...running.registry import method, require
 from ..construct.greedy import skip_greedy_sequence
@@ -54,7 +54,9 @@ def skip_tabu(run: Run, *, tenure_divisor: int = 16, lengthen_after: int = 50_00
     """Take the best of all exchanges, until the time or iteration limit. The tenure grows while nothing improves."""
     require(tenure_divisor > 0 and lengthen_after > 0, "its parameters must be above 0")
     require(run.iterations is not None or run.clock.remaining() < math.inf, "it needs a time or iteration limit")
-    greedy = run.start is None and isinstance(run.problem.objective, OverloadSituations)
+    greedy = (
+        run.start is None and isinstance(run.problem.objective, OverloadSituations) and not run.problem.own_objectives
+    )
     walk = walk_from(run, skip_greedy_sequence(run) if greedy else run.start_or_random())
     run.offer(walk.best(), "skip-tabu")
     moved_at = np.full(walk.units, _NEVER)
@@ -74,7 +76,7 @@ def skip_tabu(run: Run, *, tenure_divisor: int = 16, lengthen_after: int = 50_00
 
 def _best_pair(run: Run, walk: Walk, moved_at: IntArray, step: int, tenure: int) -> tuple[int, int] | None:
     """The positions of the best exchange that is not tabu. The tenure is shortened while it leaves none."""
-    rows = max(1, _PAIRS_A_CALL // walk.units)
+    rows = max(1, _PAIRS_A_CALL // walk.units // run.scorer.slowness)
     chosen = np.zeros(4)
     chosen[_CHANGE] = np.inf
     for tabu_since in range(step - tenure, step + 1):

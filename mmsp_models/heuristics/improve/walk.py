@@ -17,9 +17,9 @@ from ...core.sequences import indices_of
 from ...core.ticks import common_step
 from ...native.pointers import Struct, aligned
 from ...native.randomness import new_state
-from ...simulators.incremental.kernel import Kernel
-from ...simulators.scoring import SimulatedTerm
-from ...simulators.stoppage import StoppageSimulator
+from ...objectives.kernels import Kernel
+from ...objectives.scoring import SimulatedTerm
+from ...objectives.stoppage.simulator import StoppageSimulator
 from .walk_state import BEST, BEST_UNSAVED, CURRENT, DATA, FUNCTION, KEEPS_STATE, NEEDS_TRIAL, blank_state, reverse_all
 
 Tier = Sequence[SimulatedTerm]

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from ...core.arrays import FloatArray, IntArray, SequenceArray
 from ...native.compiling import inline, lean
 from ...native.pointers import Struct, aligned, as_pointer, call_kernel
-from ...simulators.incremental.kernel import Units
-from ...simulators.incremental.move import (
+from ...objectives.kernels import Units
+from ...objectives.moves import (
     ANY_CHANGE,
     BACKWARD,
     FORWARD,

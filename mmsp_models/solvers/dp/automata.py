@@ -11,22 +11,20 @@ import math
 
 import numpy as np
 
-from ...bounds.alone import costs_to_go, with_floors_alone
-from ...bounds.contexts import Crew
-from ...bounds.goals import HARD, Goal
-from ...bounds.steps import steps_of
-from ...bounds.tables import FORBIDDEN
-from ...bounds.whole import Whole
+from ...automata.machines import final_costs, penalties_between
+from ...automata.members import HARD
+from ...bounds.lagrangian.completion import costs_to_go, with_floors_alone
+from ...bounds.lagrangian.diagram import RelaxedDiagram
+from ...bounds.lagrangian.goals import Goal
 from ...core.arrays import IntArray
-from ...core.errors import narrowed
+from ...heuristics.beam import Beam
 from ...running import Run
 from ...running.clock import OutOfTime
-from ...simulators.automata import Worker
 from ..warm_start import offer_claimed, open_levels
-from .dominance import handicaps_of, rival_room
+from .dominance import dominance_of
 from .guiding import Guides
 from .labels import Labels, Line, blank_labels, extend
-from .layers import Links, demand_strides, trace_back
+from .layers import demand_strides
 
 # These affect speed and memory, not validity.
 _FIRST_WIDTH, _GROWTH = 400, 5
@@ -47,29 +45,27 @@ def solve_automata(run: Run) -> None:
 
 def _widen(goal: Goal, level: int) -> None:
     """Passes of growing width, until the goal's clock stops."""
-    whole, root = Whole(goal, hurried=True), _root(goal)
-    skips = any(narrowed(member.machine, Worker).skips for member in goal.workers)
+    diagram, root = RelaxedDiagram(goal, hurried=True), _root(goal)
+    skips = any(member.may_overtake for member in goal.members)
     widest, width = _widest_beam(goal, root), _FIRST_WIDTH
     while True:
         width = max(1, min(width, widest))
-        whole.grow(width**_SKIP_NODES_POWER if skips else width * _NODES_A_LABEL)
-        _Pass(goal, level, whole, width).search(root)
+        diagram.grow(width**_SKIP_NODES_POWER if skips else width * _NODES_A_LABEL)
+        _Pass(goal, level, diagram, width).search(root)
         goal.run.clock.check()
         if width >= widest:
-            goal.run.board.message = "dp reached its memory limit"
+            goal.run.best_known.message = "dp reached its memory limit"
             return
         width *= _GROWTH
 
 
 def _root(goal: Goal) -> Labels:
     """Its states are as narrow as they can be, and all other labels take after it."""
-    workers = [narrowed(member.machine, Worker) for member in goal.workers]
-    largest = max([0, *(worker.room for worker in workers), *(member.states for member in goal.tabled)])
-    states = np.zeros((1, len(goal.members)), np.uint16 if largest <= np.iinfo(np.uint16).max else np.int64)
-    states[0, : len(workers)] = [worker.start for worker in workers]
+    largest = max([0, *(member.states for member in goal.members)])
+    narrowest: type[np.integer] = np.uint16 if largest <= np.iinfo(np.uint16).max else np.int64
     return Labels(
         keys=np.array([goal.demands @ demand_strides(goal.demands)]),
-        states=states,
+        states=goal.machines.starts[None].astype(narrowest),
         costs=np.zeros((1, goal.rows), np.int64),
         bounds=np.zeros(1, np.int64),
         nodes=np.zeros(1, np.uint32),
@@ -87,58 +83,52 @@ def _widest_beam(goal: Goal, root: Labels) -> int:
 class _Pass:
     """One sweep over the positions, with at most `width` labels a layer. Costs are in the goal's steps."""
 
-    def __init__(self, goal: Goal, level: int, whole: Whole, width: int) -> None:
-        self._goal, self._run, self._level, self._width = goal, goal.run, level, width
-        members, models = [*goal.workers, *goal.tabled], len(goal.demands)
-        self._alone = costs_to_go(goal, members, min(width * _CELLS_A_LABEL, goal.run.memory // _MEMORY_A_CELL))
-        from_start = zip(members, self._alone.from_start(goal.demands))
+    def __init__(self, goal: Goal, level: int, diagram: RelaxedDiagram, width: int) -> None:
+        self._goal, self._run, self._level, self._beam = goal, goal.run, level, Beam(width)
+        self._alone = costs_to_go(goal, goal.members, min(width * _CELLS_A_LABEL, goal.run.memory // _MEMORY_A_CELL))
+        from_start = zip(goal.members, self._alone.from_start(goal.demands))
         goal.report(sum(bound for member, bound in from_start if member.row == 0), "alone")
-        self._guides = Guides(goal, whole, members)
+        self._guides = Guides(goal, diagram)
         self._line = Line(
-            crew=Crew.of(goal),
-            steps=steps_of(goal.tabled, models, goal.units),
-            rows=np.array([max(0, member.row) for member in members], np.int64),
-            hard=np.array([member.row == HARD for member in members], bool),
+            machines=goal.machines,
+            penalties=penalties_between(goal.members),
+            hard=np.array([member.row == HARD for member in goal.members], bool),
             demands=goal.demands,
             strides=demand_strides(goal.demands),
             limits=np.array([self._cutoff(), *(cap + 1 for cap in goal.caps)], np.int64),
         )
-        self._handicaps = handicaps_of(goal, goal.tabled, int(self._line.limits[0]))
-        self._rivals = rival_room(self._handicaps, self._line.crew.rooms)
+        self._dominance, self._rivals = dominance_of(goal, int(self._line.limits[0]))
         self._let_go = math.inf  # the least bound of a label that did not fit the beam
 
     def search(self, labels: Labels) -> None:
-        goal, limits, links = self._goal, self._line.limits, []
+        goal, limits = self._goal, self._line.limits
         labels.nodes[0] = self._guides.root
         for position in range(goal.units):
             limits[0] = self._cutoff()
             labels = self._next_layer(labels, position)
-            links.append(Links(labels.parents, labels.models))
+            self._beam.add_layer(labels.parents, labels.models)
             self._report(least_kept=labels.bounds.min(initial=limits[0]))
             if not len(labels.keys):
                 return
         totals = self._totals(labels)
         best = int(totals.argmin())
         if totals[best] < limits[0]:
-            sequence = goal.sequence_of(trace_back(links, best))
+            sequence = goal.sequence_of(self._beam.sequence(best))
             offer_claimed(self._run, sequence, "dp", self._level, (int(totals[best]) + goal.constant) * goal.step)
         self._report(least_kept=totals[best])
 
     def _totals(self, labels: Labels) -> IntArray:
         """What each whole sequence costs; or the cut-off, if that is less or it breaks a rule or a cap."""
-        steps, costs, workers = self._line.steps, labels.costs.copy(), len(self._goal.workers)
-        for member, starts in zip(self._goal.workers, labels.states.T.astype(np.int64)):
-            costs[:, member.row] += member.weight * narrowed(member.machine, Worker).final(starts)
-        finals = steps.finals[steps.final_offsets + labels.states[:, workers:]]  # (labels, tables)
-        np.add.at(costs.T, steps.rows, (np.maximum(0, finals) * steps.weights).T)
-        wins = (finals != FORBIDDEN).all(axis=1) & (costs < self._line.limits).all(axis=1)
+        finals, may_end = final_costs(self._line.machines, labels.states.astype(np.int64))
+        costs = labels.costs + finals
+        wins = may_end & (costs < self._line.limits).all(axis=1)
         return np.where(wins, costs[:, 0], self._line.limits[0])
 
     def _report(self, least_kept: int) -> None:
         """The optimum is the cut-off, or goes on from a label that is kept, or from one that was let go."""
         bound = int(min(self._let_go, least_kept))
         if bound >= self._goal.ceilings[0]:
-            self._run.board.prove_infeasible("dp")
+            self._run.best_known.prove_infeasible("dp")
         else:
             self._goal.report(bound, "dp")
 
@@ -150,7 +140,7 @@ class _Pass:
     def _next_layer(self, old: Labels, position: int) -> Labels:
         """Each task makes the labels of one range of keys, so all rivals for a key meet in one task."""
         line, guide = self._line, self._guides.at(position)
-        phase = int(line.steps.phases[position])
+        phase = int(line.machines.phases[position])
         borders = np.unique([0, *old.keys[_LABELS_A_TASK::_LABELS_A_TASK], old.keys[-1] + 1])
         first_parents = np.searchsorted(old.keys, borders[:, None] + line.strides)  # (borders, models)
 
@@ -160,26 +150,24 @@ class _Pass:
             room = int((stops - cursors).sum()) + 1
             new, found = blank_labels(room, like=old), blank_labels(room, like=old)
             rivals = self._rivals.copy()
-            count = extend(line, phase, self._alone, guide, self._handicaps, old, cursors, stops, new, found, rivals)
+            count = extend(line, phase, self._alone, guide, self._dominance, old, cursors, stops, new, found, rivals)
             return Labels._make(field[:count].copy() for field in new)
 
         pieces: list[Labels] = []
         numbers = iter(range(len(borders) - 1))
-        tasks_a_batch = max(_FEWEST_TASKS_A_BATCH, self._width // _LABELS_A_TASK // _BATCHES_A_WIDTH)
+        tasks_a_batch = max(_FEWEST_TASKS_A_BATCH, self._beam.width // _LABELS_A_TASK // _BATCHES_A_WIDTH)
         while batch := list(itertools.islice(numbers, tasks_a_batch)):
             pieces += self._run.for_each(task, batch)
-            if sum(len(piece.keys) for piece in pieces) > 2 * self._width:  # cut early, to stay within the memory
+            if sum(len(piece.keys) for piece in pieces) > 2 * self._beam.width:  # cut early, to stay within the memory
                 pieces = [self._cut_to_width(pieces)]
         return self._cut_to_width(pieces)
 
     def _cut_to_width(self, pieces: list[Labels]) -> Labels:
         labels = Labels._make(np.concatenate(fields) for fields in zip(*pieces))
-        if len(labels.keys) <= self._width:
+        if len(labels.keys) <= self._beam.width:
             return labels
         # Among equal bounds, the labels that have paid least so far stay. The floats only choose.
         paid = labels.costs[:, 0]
-        ranks = labels.bounds + paid / (paid.max() + 1)
-        chosen = np.zeros(len(ranks), bool)
-        chosen[np.argpartition(ranks, self._width)[: self._width]] = True
+        chosen = self._beam.best(labels.bounds + paid / (paid.max() + 1))
         self._let_go = min(self._let_go, labels.bounds[~chosen].min())
         return Labels._make(field[chosen] for field in labels)

@@ -1,37 +1,38 @@
-"""The priced graph of a goal, in the form in which labels look their bounds up."""
+"""The relaxed diagram of a goal, in the form in which labels look their bounds up."""
 
 import numpy as np
 
-from ...bounds.goals import Goal, Member
-from ...bounds.whole import Whole
+from ...bounds.lagrangian.diagram import RelaxedDiagram
+from ...bounds.lagrangian.goals import Goal
 from ...core.arrays import IntArray
 from .labels import Guide
 
 
 class Guides:
-    def __init__(self, goal: Goal, whole: Whole, members: list[Member]) -> None:
+    def __init__(self, goal: Goal, diagram: RelaxedDiagram) -> None:
         for row in range(1, goal.rows):
-            whole.optimise(row)
-        pricings = [whole.pricing(row) for row in range(goal.rows)]
-        self._product, self._tables = whole.product, [pricing.sweep()[1] for pricing in pricings]
-        self.root = whole.product.graph.root
-        self._phase, inside = -1, set(whole.members)
+            diagram.optimise(row)
+        duals = [diagram.dual(row) for row in range(goal.rows)]
+        self._product, self._distances = diagram.product, [dual.paths().distances for dual in duals]
+        self.root = diagram.product.graph.root
+        self._phase, inside, (states, weights) = -1, set(diagram.members), diagram.overtaking()
         self._guide = Guide(
             following=np.zeros((0, 0), np.uint32),
-            starts=whole.contexts.starts[whole.product.states[:, 0]],
-            left_out=np.array([member not in inside for member in members], bool),
-            prices=np.array([pricing.prices.by_model for pricing in pricings]),
-            tolls=np.append(0, pricings[0].prices.tolls),
-            values=np.zeros((0, 0), np.int64),
+            distances=np.zeros((0, 0), np.int64),
+            multipliers=np.array([dual.multipliers.demands for dual in duals]),
+            cap_multipliers=np.append(0, duals[0].multipliers.caps),
             shift=goal.scale.bit_length() - 1,
-            skips=any(getattr(member.machine, "skips", False) for member in members),
+            left_out=np.array([member not in inside for member in goal.members], bool),
+            states=states,
+            penalty_weights=weights,
+            may_overtake=bool(weights.any()),
         )
 
     def at(self, position: int) -> Guide:
         """For the labels that fill this position, from 0."""
         if (phase := self._product.graph.phases[position]) != self._phase:
             self._phase, self._guide = phase, self._guide._replace(following=self._following(phase))
-        return self._guide._replace(values=np.array([table[position + 1] for table in self._tables]))
+        return self._guide._replace(distances=np.array([own[position + 1] for own in self._distances]))
 
     def _following(self, phase: int) -> IntArray:
         graph, nodes = self._product.graph, len(self._product.states)

@@ -8,24 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...bounds.alone import CostsToGo
-from ...bounds.contexts import Crew
-from ...bounds.steps import Steps
-from ...bounds.tables import FORBIDDEN
+from ...automata.machines import Machines, Penalties, advance, weighted_penalty
+from ...bounds.lagrangian.completion import CostsToGo
 from ...core.arrays import BoolArray, IntArray
 from ...native.compiling import inline, jit
-from ...simulators.automata.workers import worker_step
-from .dominance import Handicaps, undominated
+from ...native.lanes import LANES
+from .dominance import Dominance, undominated
 
 
 class Labels(NamedTuple):
     """Partial sequences, sorted by the key of their remaining demand."""
 
     keys: IntArray  # (labels,), as are those without a shape
-    states: IntArray  # (labels, members): the workers' starts, then the tables' states
+    states: IntArray  # (labels, members)
     costs: IntArray  # (labels, rows), in steps, so far
     bounds: IntArray  # in steps, on row 0 of the whole day
-    nodes: IntArray  # in the guide's graph
+    nodes: IntArray  # in the guide
     parents: IntArray
     models: IntArray
 
@@ -35,11 +33,10 @@ def blank_labels(size: int, like: Labels) -> Labels:
 
 
 class Line(NamedTuple):
-    """The members of a goal. Where they are numbered together, the workers come first."""
+    """A goal, as jitted code needs it."""
 
-    crew: Crew
-    steps: Steps
-    rows: IntArray  # (members,)
+    machines: Machines
+    penalties: Penalties
     hard: BoolArray  # (members,)
     demands: IntArray  # (models,)
     strides: IntArray  # (models,), of a key
@@ -47,23 +44,24 @@ class Line(NamedTuple):
 
 
 class Guide(NamedTuple):
-    """The priced graph of `Whole`, as a bound on the rest of the day in each row. Row 0's also counts the tolls."""
+    """A relaxed diagram, as a bound on the rest of the day in each row. Row 0's also counts the caps' multipliers."""
 
     following: IntArray  # (nodes, models), in the position being filled
-    starts: IntArray  # (nodes, workers), in ticks
-    left_out: BoolArray  # (members,): those that are not in the graph
-    prices: IntArray  # (rows, models), in 1 / 2**shift steps, as are the tolls and the values
-    tolls: IntArray  # (rows,); that of row 0 is not used
-    values: IntArray  # (rows, nodes): the priced cost to go from the layer being built
+    distances: IntArray  # (rows, nodes), from the layer being built, in 1 / 2**shift steps like the multipliers
+    multipliers: IntArray  # (rows, models)
+    cap_multipliers: IntArray  # (rows,); that of row 0 is not used
     shift: int
-    skips: bool  # if so, a node can be later than the true state
+    left_out: BoolArray  # (members,): those that are not in the diagram
+    states: IntArray  # (nodes, members), of those that may overtake
+    penalty_weights: IntArray  # (rows, members)
+    may_overtake: bool
 
 
 class _Scratch(NamedTuple):
     """What all the labels of one key share, and room for one label's sums."""
 
     cells: IntArray  # (members,): where the remaining demand begins in each table of costs to go
-    priced: IntArray  # (rows,): the prices of the remaining demand
+    owed: IntArray  # (rows,): the remaining demand times its multipliers
     alone: IntArray  # (rows,), in steps: the members' own costs to go
     beside: IntArray  # (rows,), in steps: what to add to the guide's walk
 
@@ -74,7 +72,7 @@ def extend(
     phase: int,
     alone: CostsToGo,
     guide: Guide,
-    handicaps: Handicaps,
+    dominance: Dominance,
     old: Labels,
     cursors: IntArray,
     stops: IntArray,
@@ -83,11 +81,11 @@ def extend(
     rivals: IntArray,
 ) -> int:
     """Fill `new` from the old labels `cursors[m]` to `stops[m]` followed by model m, and return how many there are."""
-    models, members, rows = len(line.demands), len(line.rows), len(line.limits)
+    models, members, rows = len(line.demands), len(line.machines.rows), len(line.limits)
     left = np.zeros(models, np.int64)  # the key's remaining demand
     sums = np.zeros((3, rows), np.int64)
     scratch = _Scratch(np.zeros(members, np.int64), sums[0], sums[1], sums[2])
-    own = np.zeros(len(handicaps.caps), np.int64)
+    own, marks = np.zeros(members, np.int64), np.zeros(LANES, rivals.dtype)
     order, merits = np.empty((2, len(found.keys)), np.int64), np.empty(len(found.keys), np.int64)
     written = 0
     while True:
@@ -109,10 +107,11 @@ def extend(
                 ):
                     merits[count] = 0
                     for row in range(rows):
-                        merits[count] += found.costs[count, row] * handicaps.row_weights[row]
+                        merits[count] += found.costs[count, row] * dominance.row_weights[row]
                     count += 1
                 cursors[model] += 1
-        for index in range(undominated(handicaps, found.states, merits, count, order, own, rivals)):
+        kept = undominated(dominance, line.penalties, found.states, merits, count, order, own, rivals, marks)
+        for index in range(kept):
             _copy(found, order[0, index], new, written)
             new.keys[written] = key
             written += 1
@@ -122,12 +121,12 @@ def extend(
 def _prepare_key(line: Line, alone: CostsToGo, guide: Guide, key: int, left: IntArray, scratch: _Scratch) -> None:
     for k in range(len(scratch.cells)):
         scratch.cells[k] = alone.offsets[k]
-    for row in range(len(scratch.priced)):
-        scratch.priced[row] = 0
+    for row in range(len(scratch.owed)):
+        scratch.owed[row] = 0
     for model in range(len(left)):
         key, left[model] = divmod(key, line.demands[model] + 1)
-        for row in range(len(scratch.priced)):
-            scratch.priced[row] += left[model] * guide.prices[row, model]
+        for row in range(len(scratch.owed)):
+            scratch.owed[row] += left[model] * guide.multipliers[row, model]
         for k in range(len(scratch.cells)):
             scratch.cells[k] += left[model] * alone.strides[model, k]
 
@@ -135,20 +134,10 @@ def _prepare_key(line: Line, alone: CostsToGo, guide: Guide, key: int, left: Int
 @inline
 def _step(line: Line, phase: int, old: Labels, parent: int, model: int, out: Labels, at: int) -> bool:
     """Write the states and costs of the parent's child to `out[at]`. False if a member forbids it."""
-    crew, steps, workers = line.crew, line.steps, len(line.crew.rooms)
+    allowed = advance(line.machines, old.states, parent, phase, model, out.states, at, out.costs[at])
     for row in range(len(line.limits)):
-        total = old.costs[parent, row]
-        for k in range(workers):
-            start, cost = worker_step(old.states[parent, k], crew.drifts[model, k], crew.rooms[k], crew.skips[k])
-            out.states[at, k], total = start, total + cost * crew.weights[row, k]
-        out.costs[at, row] = total
-    for k in range(len(steps.rows)):
-        cell = steps.offsets[phase, k] + old.states[parent, workers + k] * steps.widths[k] + steps.inputs[model, k]
-        if steps.following[cell] == FORBIDDEN:
-            return False
-        out.states[at, workers + k] = steps.following[cell]
-        out.costs[at, steps.rows[k]] += steps.costs[cell] * steps.weights[k]
-    return True
+        out.costs[at, row] += old.costs[parent, row]
+    return allowed
 
 
 @inline
@@ -164,29 +153,25 @@ def _may_win(
     at: int,
 ) -> bool:
     """Bound the child in `out[at]`, and fill in the rest of it if it may beat the cut-off within the caps."""
-    crew, workers = line.crew, len(line.crew.rooms)
-    node = guide.following[old.nodes[parent], model]  # the graph forbids no step that the members allow
+    node = guide.following[old.nodes[parent], model]  # the diagram forbids no step that the members allow
     for row in range(len(line.limits)):
-        handicap = 0
-        if guide.skips:
-            # The walk was spared some overloads, so it can be later than the label. That explains its handicap at most.
-            for k in range(workers):
-                later = max(0, guide.starts[node, k] - out.states[at, k])
-                handicap += min(crew.lateness_caps[k], later) * crew.weights[row, k]
-        scratch.alone[row], scratch.beside[row] = 0, -handicap
+        scratch.alone[row] = scratch.beside[row] = 0
+        if guide.may_overtake:  # the node may be in dearer states than the label, which explains so much at most
+            weights = guide.penalty_weights[row]
+            scratch.beside[row] = -weighted_penalty(line.penalties, weights, guide.states, node, out.states, at)
     if _guided(line, guide, scratch, node, out, at, 0) >= line.limits[0]:  # most end here, and spare the look-ups
         return False
 
-    for k in range(len(line.rows)):
+    for k in range(len(line.machines.rows)):
         state = np.int64(out.states[at, k])
-        if k < workers:
-            state = 1 + (state if alone.grids[k] == 1 else state // alone.grids[k])
+        if alone.grids[k] > 1:
+            state //= alone.grids[k]
         to_go = alone.values[scratch.cells[k] + state] * alone.grains[k]
         if to_go and line.hard[k]:
             return False
-        scratch.alone[line.rows[k]] += to_go
+        scratch.alone[line.machines.rows[k]] += to_go
         if guide.left_out[k]:
-            scratch.beside[line.rows[k]] += to_go
+            scratch.beside[line.machines.rows[k]] += to_go
     for row in range(len(line.limits) - 1, -1, -1):
         bound = max(out.costs[at, row] + scratch.alone[row], _guided(line, guide, scratch, node, out, at, row))
         if bound >= line.limits[row]:
@@ -199,11 +184,13 @@ def _may_win(
 @inline
 def _guided(line: Line, guide: Guide, scratch: _Scratch, node: int, out: Labels, at: int, row: int) -> int:
     """A bound on one row of the whole day: the rest of it is a walk from the node, with just the remaining demand."""
-    rest = guide.values[row, node] + scratch.priced[row]
+    rest = guide.distances[row, node] + scratch.owed[row]
     if row == 0:
-        # A day that keeps a cap earns no less toll on it than it pays.
+        # For a day that keeps a cap, its multiplier adds nothing above 0.
         for capped in range(1, len(line.limits)):
-            rest += guide.tolls[capped] * (out.costs[at, capped] + scratch.beside[capped] - (line.limits[capped] - 1))
+            rest += guide.cap_multipliers[capped] * (
+                out.costs[at, capped] + scratch.beside[capped] - (line.limits[capped] - 1)
+            )
     return out.costs[at, row] + scratch.beside[row] - (-rest >> guide.shift)
 
 

@@ -1,7 +1,11 @@
 """`dp`: the dynamic programs."""
 
-from ...core.objectives import Changeovers, Spacing, Variation, WorkerPolicy
 from ...heuristics.improve.search import improve_briefly
+from ...objectives.changeovers import Changeovers
+from ...objectives.levelling import Variation
+from ...objectives.own import OwnObjective
+from ...objectives.windows import Spacing
+from ...objectives.workers import WorkerPolicy
 from ...running import Run
 from ...running.registry import method
 from .automata import solve_automata
@@ -9,7 +13,7 @@ from .layers import demand_strides
 from .variation import solve_variation
 
 
-@method("dp", "", WorkerPolicy, Spacing, Variation, Changeovers, exact=True, general=True)
+@method("dp", "", WorkerPolicy, Spacing, Variation, Changeovers, OwnObjective, exact=True, general=True)
 def dp(run: Run) -> None:
     """Position by position over the remaining demands, with dominance and bounds."""
     demand_strides(run.merge().problem.instance.demands)  # refuses too many mixes before any time is spent

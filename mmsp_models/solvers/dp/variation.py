@@ -15,11 +15,12 @@ import numpy as np
 from ...core.arrays import IntArray
 from ...core.errors import UnsupportedError, narrowed
 from ...core.ticks import SAFE_TOTAL
+from ...heuristics.beam import Beam
 from ...native.compiling import jit
+from ...objectives.levelling.simulator import VariationSimulator
 from ...running import Run
-from ...simulators.variation import VariationSimulator
 from ..warm_start import offer_claimed
-from .layers import Links, demand_strides, trace_back
+from .layers import demand_strides
 
 # These affect speed, not validity.
 _STATES_A_TASK = 20_000
@@ -51,7 +52,7 @@ def solve_variation(run: Run) -> None:
     while not run.clock.expired():
         _Pass(run, squares, min(width, widest)).search()
         if width >= widest:
-            run.board.message = "dp reached its memory limit"
+            run.best_known.message = "dp reached its memory limit"
             return
         width *= _GROWTH
 
@@ -78,10 +79,9 @@ class _Pass:
     """One sweep to the middle of the day, with at most `width` states a layer."""
 
     def __init__(self, run: Run, squares: _Squares, width: int) -> None:
-        self._run, self._squares, self._width = run, squares, width
+        self._run, self._squares, self._beam = run, squares, Beam(width)
         self._term = run.merge().scorer.first_term
         self._whole_key = squares.demands @ squares.strides
-        self._links: list[Links] = []
 
     def search(self) -> None:
         run, units = self._run, self._run.instance.n_units
@@ -97,13 +97,11 @@ class _Pass:
             # Once the beam has cut, a layer may lack its cheapest state. The last floor still holds.
             floors.append(int(found[_COST].min(initial=cutoff - rest)) if complete else floors[-1])
             self._report(min(let_go, floors[-1] + rest))
-            if found.shape[1] > self._width:
-                order = np.argpartition(found[_COST], self._width)
-                cheapest_cut = int(found[_COST, order[self._width]])
-                let_go, complete = min(let_go, cheapest_cut + rest), False
-                found = found[:, np.sort(order[: self._width])]
+            if not (stays := self._beam.best(found[_COST])).all():
+                let_go, complete = min(let_go, int(found[_COST, ~stays].min()) + rest), False
+                found = found[:, stays]
             before, layer = layer, _Layer(found[_KEY].copy(), found[_COST].copy())
-            self._links.append(Links(found[_PARENT].astype(np.int32), found[_MODEL].astype(np.int16)))
+            self._beam.add_layer(found[_PARENT], found[_MODEL])
             if not len(layer.keys):
                 self._report(let_go)
                 return
@@ -139,8 +137,8 @@ class _Pass:
         paid_twice = (made @ squares.steps) ** 2 @ squares.weights
         totals = front.costs[joined] + back.costs[partners[joined]] - paid_twice
         best, cost = joined[totals.argmin()], int(totals.min())
-        first_half = trace_back(self._links, best)
-        second_half = trace_back(self._links[: run.instance.n_units // 2], partners[best])[::-1]
+        first_half = self._beam.sequence(best)
+        second_half = self._beam.sequence(partners[best], layers=run.instance.n_units // 2)[::-1]
         sequence = run.merge().expand(np.concatenate([first_half, second_half]))
         offer_claimed(run, sequence, "dp", level=0, claimed=cost * self._term.tick)
         return cost

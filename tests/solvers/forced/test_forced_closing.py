@@ -1,4 +1,4 @@
-"""Corridors, the unfolded graph and the flow, each made to do the work on days small enough to enumerate."""
+"""Sifting, the unfolded graph and the flow, each made to do the work on days small enough to enumerate."""
 
 import dataclasses
 import itertools
@@ -12,35 +12,38 @@ from reference import RULE_FORMS, ruled, tiny, with_forbidden_setups, with_forms
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
 from mmsp_models.bounds.best import apply_all
-from mmsp_models.bounds.goals import Goal
-from mmsp_models.bounds.whole import Whole
+from mmsp_models.bounds.lagrangian.diagram import RelaxedDiagram
+from mmsp_models.bounds.lagrangian.goals import Goal
 from mmsp_models.lp.program import Outcome
 from mmsp_models.running import Clock
-from mmsp_models.solvers.closing import beam
-from mmsp_models.solvers.closing.ensembles import Ensemble, Layer
-from mmsp_models.solvers.closing.flows import FlowModel, Verdict
-from mmsp_models.solvers.closing.networks import stages_of
-from mmsp_models.solvers.closing.targets import Closer
+from mmsp_models.solvers.lagrangian_flow import guided_search
+from mmsp_models.solvers.lagrangian_flow.ensembles import Ensemble, Layer
+from mmsp_models.solvers.lagrangian_flow.flows import FlowModel, Verdict
+from mmsp_models.solvers.lagrangian_flow.gap_closing import GapClosing
+from mmsp_models.solvers.lagrangian_flow.networks import stages_of
 
 FLOW = "priced-flow"
 OBJECTIVES = ["utility-work", "utility-work(regenerate=true)", *SKIP, "violated-windows", "setup-cost(cyclic=true)"]
-CORRIDORS = {"bounds.whole._LEAST_WORK_FOR_CORRIDORS": 0, "bounds.pricing._LEAST_CORRIDOR": 8}
+SIFTING = {"bounds.lagrangian.diagram._LEAST_WORK_FOR_SIFTING": 0, "bounds.lagrangian.dual._FEWEST_SIFTED": 8}
 LOOSE = dataclasses.replace(
     ISLANDS, cycle_time=500, stations=[dataclasses.replace(each, length=500) for each in ISLANDS.stations]
 )
-WITHOUT_HIGHS = {"solvers.closing.flows.solve_program": lambda *_, **__: Outcome("failed")}
-BEAM = {"solvers.closing.targets._ARCS_WITHOUT_BEAM": 0, "solvers.closing.beam._WIDTHS": [2, 100]}
+WITHOUT_HIGHS = {"solvers.lagrangian_flow.flows.solve_program": lambda *_, **__: Outcome("failed")}
+BEAM = {
+    "solvers.lagrangian_flow.gap_closing._ARCS_WITHOUT_BEAM": 0,
+    "solvers.lagrangian_flow.guided_search._WIDTHS": [2, 100],
+}
 # The guide forgets nearly everything and has no rules, so the unfolded graph and the flow have to prove it all.
 WEAK_GUIDE = {
-    "bounds.whole._FIRST_CLOSED_NODES": 3,
-    "bounds.whole._WORK_FOR_EVERYTHING": 0,
-    "bounds.whole._NODES_BESIDE_CONTEXTS": 1,
+    "bounds.lagrangian.diagram._FIRST_CLOSED_NODES": 3,
+    "bounds.lagrangian.diagram._WORK_FOR_EVERYTHING": 0,
+    "bounds.lagrangian.diagram._NODES_BESIDE_CONTEXTS": 1,
 }
 
 
 @pytest.fixture(autouse=True)
 def from_chance(force):
-    force({"solvers.closing.method.improve_briefly": lambda run: run.offer(run.start_or_random(), "chance")})
+    force({"solvers.lagrangian_flow.method.improve_briefly": lambda run: run.offer(run.start_or_random(), "chance")})
 
 
 @pytest.fixture
@@ -52,17 +55,17 @@ def flows(force):
         outcomes.append(walk(model, run))
         return outcomes[-1]
 
-    force({"solvers.closing.flows.FlowModel.walk": noted})
+    force({"solvers.lagrangian_flow.flows.FlowModel.walk": noted})
     return outcomes
 
 
 @pytest.mark.parametrize("objective", ["utility-work", "overload-situations", "unit-violations + setups"])
-def test_prices_from_corridors(objective, force):
+def test_multipliers_by_sifting(objective, force):
     cases = [*lines(3), ruled(5)]
     plain = [bounded(line, objective, "contexts", memory_limit=2e-4) for line in cases]
-    force(CORRIDORS)
+    force(SIFTING)
     assert sum(bounded(line, objective, "contexts", memory_limit=2e-4) for line in cases) >= 0.95 * sum(plain) > 0
-    force({"bounds.pricing._MOST_CORRIDORS": 1})
+    force({"bounds.lagrangian.dual._MOST_SIFTINGS": 1})
     bounded(cases[0], objective, "contexts", memory_limit=2e-4)
 
 
@@ -97,7 +100,7 @@ def test_fine_decimals_take_ever_longer_steps(force):
 
 def test_a_flow_that_falls_apart_is_cut_off(force, flows):
     cuts, require_entry = [], FlowModel._require_entry
-    force({"solvers.closing.flows.FlowModel._require_entry": lambda *given: cuts.append(require_entry(*given))})
+    force({"solvers.lagrangian_flow.flows.FlowModel._require_entry": lambda *given: cuts.append(require_entry(*given))})
     for line in [ISLANDS, *(tiny(seed, 9) for seed in range(6))]:
         assert_proves(line, "setup-cost", FLOW)
     assert cuts and Verdict.NONE in flows
@@ -109,7 +112,7 @@ def test_highs_is_never_believed(fault, force, flows):
     if fault == "gives up":
         force(WITHOUT_HIGHS)
     else:
-        force({"solvers.closing.flows.FlowModel._keeps_every_row": lambda *_: False})
+        force({"solvers.lagrangian_flow.flows.FlowModel._keeps_every_row": lambda *_: False})
     assert_proves(ISLANDS, "setup-cost", FLOW)
     assert any(isinstance(each, list) for each in flows)
 
@@ -118,19 +121,21 @@ def test_without_cp_sat_nothing_is_refuted(force, flows):
     def overflow(*_, **__):
         raise mmsp.UnsupportedError("too many digits")
 
-    force({"solvers.closing.flows.run_solver": overflow})
+    force({"solvers.lagrangian_flow.flows.run_solver": overflow})
     result = solved(ISLANDS, "setup-cost", FLOW)
     assert (result.status, result.value) == ("feasible", best_of(ISLANDS, "setup-cost"))
     assert Verdict.OPEN in flows and Verdict.NONE not in flows
 
 
 def test_a_flow_that_runs_out_of_time_refutes_nothing(force, flows):
-    force({"solvers.closing.targets._FLOW_SHARE": 0, "bounds.whole._LAST_CLOSING_SECONDS": 1e-4})
+    force(
+        {"solvers.lagrangian_flow.gap_closing._FLOW_SHARE": 0, "bounds.lagrangian.diagram._LAST_CLOSING_SECONDS": 1e-4}
+    )
     assert solved(ISLANDS, "setup-cost", FLOW, time_limit=1).status == "feasible"
     force(
         {
-            "solvers.closing.targets._FLOW_SHARE": 1,
-            "solvers.closing.flows.run_solver": lambda *_, **__: (None, "UNKNOWN"),
+            "solvers.lagrangian_flow.gap_closing._FLOW_SHARE": 1,
+            "solvers.lagrangian_flow.flows.run_solver": lambda *_, **__: (None, "UNKNOWN"),
         }
     )
     assert solved(ISLANDS, "setup-cost", FLOW).status == "feasible"
@@ -139,7 +144,7 @@ def test_a_flow_that_runs_out_of_time_refutes_nothing(force, flows):
 
 @pytest.mark.parametrize("limit", ["_MOST_ARCS", "_MOST_NODES"])
 def test_too_many_edges_for_a_flow(limit, force):
-    force({f"solvers.closing.targets.{limit}": 1})
+    force({f"solvers.lagrangian_flow.gap_closing.{limit}": 1})
     result = solved(ISLANDS, "setup-cost", FLOW)
     assert (result.status, result.message) == ("feasible", "too many edges are left for a flow")
     solved(TIGHT, "utility-work", FLOW, memory_limit=LEAST_MEMORY)
@@ -147,19 +152,19 @@ def test_too_many_edges_for_a_flow(limit, force):
 
 def test_a_walk_that_is_cheaper_than_its_sequence_ends_the_targets(force):
     """In `auto` a member may forget, and line stoppage has none."""
-    force({"bounds.goals._FITTED_CELLS": 1})
+    force({"bounds.lagrangian.goals._RELAXED_CELLS": 1})
     for line, objective in itertools.product([ISLANDS, tiny(6, 8)], ["setup-cost + line-stoppage", "violated-windows"]):
         run = begin_run(line, objective, 100, threads=1)[0]
         run.offer(run.start_or_random(), "chance")
-        apply_all(run, closer=lambda goal: Closer(goal).close)
-        assert float(run.board.bounds[0]) <= best_of(line, objective)
+        apply_all(run, closing=lambda goal: GapClosing(goal).close)
+        assert float(run.best_known.bounds[0]) <= best_of(line, objective)
 
 
 @pytest.mark.parametrize("objective", ["setup-cost", "utility-work", "utility-work then setups"])
 def test_the_beam_finds_what_the_flow_would(objective, force):
     force(BEAM | WITHOUT_HIGHS)
-    sweeps, sweep = [], beam._sweep
-    force({"solvers.closing.beam._sweep": lambda *given: sweeps.append(sweep(*given)) or sweeps[-1]})
+    sweeps, sweep = [], guided_search._sweep
+    force({"solvers.lagrangian_flow.guided_search._sweep": lambda *given: sweeps.append(sweep(*given)) or sweeps[-1]})
     for line in [ISLANDS, *lines(3), ruled(5)]:
         assert_proves(line, objective, FLOW)
     assert any(sweeps)
@@ -168,16 +173,16 @@ def test_the_beam_finds_what_the_flow_would(objective, force):
 @pytest.mark.parametrize(
     "limit",
     [
-        {"beam._MOST_EDGES": 0},
-        {"beam._SWEEP_SHARE": 0},
-        {"beam._WIDTHS": [1]},
-        {"beam._MOST_FITTING_STEPS": 0},
+        {"guided_search._MOST_EDGES": 0},
+        {"guided_search._SWEEP_SHARE": 0},
+        {"guided_search._WIDTHS": [1]},
+        {"guided_search._MOST_FITTING_STEPS": 0},
         {"ensembles._MOST_HALVINGS": 0},
     ],
     ids=str,
 )
 def test_a_beam_that_fails_leaves_it_to_the_flow(limit, force):
-    force(BEAM | {f"solvers.closing.{name}": value for name, value in limit.items()})
+    force(BEAM | {f"solvers.lagrangian_flow.{name}": value for name, value in limit.items()})
     for line in [ISLANDS, tiny(0, 8)]:
         assert_proves(line, "setup-cost", FLOW)
 
@@ -207,18 +212,18 @@ def test_overworked_stations_are_followed_exactly_or_set_apart(objective, nodes,
     for line in map(overworked, range(4)):
         run = begin_run(line, objective, 100, threads=1, memory_limit=2e-4)[0]
         apply_all(run)
-        assert 0 < run.board.bounds[0] <= best_of(line, objective)
+        assert 0 < run.best_known.bounds[0] <= best_of(line, objective)
 
 
 def test_cramped_contexts_still_pay_for_the_end_of_the_day(force):
-    force({"bounds.contexts._ROOM_A_STATE": 1, "bounds.contexts._ROOM_A_NEW_CONTEXT": 2})
+    force({"bounds.lagrangian.contexts._ROOM_A_STATE": 1, "bounds.lagrangian.contexts._ROOM_A_NEW_CONTEXT": 2})
     cramped = 0
     for line in [*map(overworked, range(6)), *lines(4)]:
-        whole = Whole(Goal.of_rank(begin_run(line, SKIP[0], 100)[0], 0))
+        diagram = RelaxedDiagram(Goal.of_rank(begin_run(line, SKIP[0], 100)[0], 0))
         for nodes in (5, 20, 80):
-            whole.grow(nodes)
-            cramped += len(whole.product.graph.starts) == 2
-        assert whole.bound <= best_of(line, SKIP[0])
+            diagram.grow(nodes)
+            cramped += len(diagram.product.graph.starts) == 2
+        assert diagram.bound <= best_of(line, SKIP[0])
         assert_proves(line, SKIP[0], "dp")
     assert cramped
 
@@ -226,8 +231,8 @@ def test_cramped_contexts_still_pay_for_the_end_of_the_day(force):
 @pytest.mark.parametrize("patience", [0, 1])
 def test_auto_leaves_a_bound_that_stands_still(patience, force):
     limits = {"_ENUMERATED_CELLS": 1, "_SMALL_UNITS": 0, "_HOPEFUL_MIXES": 1, "_STALL_SHARE_IF_CLOSING": patience}
-    force({f"solvers.portfolio.{name}": value for name, value in limits.items()})
-    force({"solvers.portfolio.improve": lambda *_, **__: None})  # so that the proof falls to the other track
+    force({f"solvers.auto.{name}": value for name, value in limits.items()})
+    force({"solvers.auto.improve": lambda *_, **__: None})  # so that the proof falls to the other track
     result = solved(overworked(0), "overload-situations", "auto", threads=2)
     assert result.status == "optimal" and (result.bound_by in ("contexts", FLOW)) == bool(patience)
 
@@ -235,7 +240,7 @@ def test_auto_leaves_a_bound_that_stands_still(patience, force):
 @pytest.mark.parametrize(
     "objective", ["utility-work", "1000*color-changes + utility-work", "1000*overload-situations + setup-cost"]
 )
-def test_graphs_are_priced_afresh_for_a_certificate(objective, tmp_path):
+def test_duals_are_solved_afresh_for_a_certificate(objective, tmp_path):
     line, proof = LOOSE if "overload" in objective else tiny(0), tmp_path / "proof.json"
     mmsp.solve(line, objective, "enumeration", memory_limit=2e-4, certificate=proof)
     assert 0 < mmsp.check(line, proof).lower_bound <= best_of(line, objective)

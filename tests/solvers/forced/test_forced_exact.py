@@ -36,7 +36,7 @@ def test_dp_at_its_memory_limit(objective, force):
 @pytest.mark.parametrize("objective", CORE[:4], ids=str)
 def test_dp_with_more_rivals_than_it_compares(objective, force):
     force({"solvers.dp.dominance._MOST_RIVALS": 32, "solvers.dp.automata._FIRST_WIDTH": 10**4})
-    force({"bounds.whole.Whole.grow": lambda *_: None, "solvers.dp.automata._CELLS_A_LABEL": 0})
+    force({"bounds.lagrangian.diagram.RelaxedDiagram.grow": lambda *_: None, "solvers.dp.automata._CELLS_A_LABEL": 0})
     line = mmsp.generate.tight_line(7, 30, 7, load=1, length=170)
     assert_proves(line, objective, "dp")
 
@@ -65,14 +65,14 @@ def test_flow_through_islands(objective):
 @pytest.mark.parametrize(
     ("limit", "objective", "method"),
     [
-        ("bounds.goals._EXACT_CELLS", "unit-violations + setup-cost", "dp"),
-        ("bounds.goals.LARGEST_TOTAL", "utility-work", "dp"),
-        ("bounds.tables.SAFE_TOTAL", "setup-cost", "dp"),
+        ("bounds.lagrangian.goals._EXACT_CELLS", "unit-violations + setup-cost", "dp"),
+        ("bounds.lagrangian.goals.LARGEST_TOTAL", "utility-work", "dp"),
+        ("automata.tabulation.SAFE_TOTAL", "setup-cost", "dp"),
         ("solvers.dp.dominance.SAFE_TOTAL", "utility-work", "dp"),
-        ("simulators.variation._LONGEST_DAY_AS_AUTOMATA", "usage-variation + setups", "dp"),
+        ("objectives.levelling.simulator._LONGEST_DAY_AS_AUTOMATA", "usage-variation + setups", "dp"),
         ("solvers.dp.layers._MOST_KEYS", "utility-work", "dp"),
         ("solvers.dp.variation.SAFE_TOTAL", "workload-variation", "dp"),
-        ("bounds.cutoffs.MOST_UNITS", "line-stoppage", "branch-and-bound"),
+        ("bounds.stoppage.cutoffs.MOST_UNITS", "line-stoppage", "branch-and-bound"),
         ("solvers.assignment._MOST_UNITS", "usage-variation", "assignment"),
         ("solvers.assignment._LARGEST_TOTAL", "model-workload-variation", "assignment"),
         ("solvers.flow._MOST_MODELS", "setup-cost", "flow"),
@@ -84,7 +84,7 @@ def test_flow_through_islands(objective):
 def test_what_is_too_large_is_refused_and_auto_goes_on_without_it(limit, objective, method, force):
     line = tiny(1, 7)
     best_of(line, objective)
-    force({limit: 1, "solvers.portfolio._ENUMERATED_CELLS": 1e-9})
+    force({limit: 1, "solvers.auto._ENUMERATED_CELLS": 1e-9})
     with pytest.raises(mmsp.UnsupportedError):
         mmsp.solve(line, objective, method, iterations=1)
     assert solved(line, objective, "auto", time_limit=5).sequence

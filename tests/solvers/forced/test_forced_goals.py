@@ -1,4 +1,4 @@
-"""Rules, sums and levels in `dp` and the priced bounds, beyond their limits of size and memory."""
+"""Rules, sums and levels in `dp` and the Lagrangian bounds, beyond their limits of size and memory."""
 
 import dataclasses
 import itertools
@@ -19,7 +19,10 @@ ORDERS = [
     "color-changes then violated-windows then setup-cost",
 ]
 RANKED = ["1000*unit-violations + setups", "1000000*color-changes + 1000*overload-situations + utility-work"]
-SMALL_GRAPHS = {"bounds.groups._FIRST_WORK": 100, "bounds.whole._NODES_BESIDE_CONTEXTS": 1}
+SMALL_GRAPHS = {
+    "bounds.lagrangian.decomposition._FIRST_WORK": 100,
+    "bounds.lagrangian.diagram._NODES_BESIDE_CONTEXTS": 1,
+}
 
 
 @pytest.fixture
@@ -70,9 +73,9 @@ def test_each_level_s_bound_holds_for_every_better_sequence(objective, threads, 
             run, _ = begin_run(line, objective, None, threads=threads, start=start, memory_limit=2e-5)
             run.offer(run.start_or_random(), "the start")
             apply_all(run)
-            for level, optimal in zip(run.board.level_results(), best.levels):
+            for level, optimal in zip(run.best_known.level_results(), best.levels):
                 assert level.lower_bound <= optimal.value
-            raised |= any(level.bound_by in TABLE_BOUNDS for level in run.board.level_results()[1:])
+            raised |= any(level.bound_by in TABLE_BOUNDS for level in run.best_known.level_results()[1:])
     assert raised
 
 
@@ -91,10 +94,10 @@ def test_a_level_is_bounded_by_what_the_one_before_forces(objective):
     run, _ = begin_run(line, objective, None, threads=1, start=["Roof"] * 4 + ["Plain"] * 4)
     run.offer(run.start, "the start")
     apply_all(run)
-    assert run.board.level_results()[1] == ("unit-violations", 3, 3, "contexts", ("color-changes",))
+    assert run.best_known.level_results()[1] == ("unit-violations", 3, 3, "contexts", ("color-changes",))
 
 
-def test_the_fewest_runs_of_each_colour_are_priced():
+def test_the_fewest_runs_of_each_colour_have_multipliers():
     """On average, the walks could give the roofs the runs that the rare colours do without."""
     models = [mmsp.Model("Roof", 3, options=["roof"], color="red"), mmsp.Model("Plain", 4, color="blue")]
     line = mmsp.Instance([*models, mmsp.Model("Rare", 1, color="lime")], options=[mmsp.Option("roof", 1, 2)])
@@ -102,7 +105,7 @@ def test_the_fewest_runs_of_each_colour_are_priced():
     run, _ = begin_run(line, objective, None, threads=1, start=["Roof"] * 3 + ["Plain"] * 4 + ["Rare"])
     run.offer(run.start, "the start")
     apply_all(run)
-    assert [level.lower_bound for level in run.board.level_results()] == best_levels(line, objective) == [2, 2]
+    assert [level.lower_bound for level in run.best_known.level_results()] == best_levels(line, objective) == [2, 2]
 
 
 def test_a_hub_under_limits_on_runs():
@@ -125,11 +128,11 @@ def test_rules_that_bind_only_together():
 
 @pytest.mark.parametrize(
     "cells",
-    [{"_FITTED_CELLS": 8}, {"_FITTED_CELLS": 60}, {"_MOST_CELLS": 12}, {"_LEAST_BYTES": 1, "_MEMORY_SHARE": 0}],
+    [{"_RELAXED_CELLS": 8}, {"_RELAXED_CELLS": 60}, {"_MOST_CELLS": 12}, {"_LEAST_BYTES": 1, "_MEMORY_SHARE": 0}],
     ids=str,
 )
 def test_automata_that_forget_or_are_left_out(cells, force):
-    force({f"bounds.goals.{name}": value for name, value in cells.items()})
+    force({f"bounds.lagrangian.goals.{name}": value for name, value in cells.items()})
     cases = [(trimmed(6, 8), "violated-windows"), (trimmed(6, 8), "unit-violations + setup-cost(cyclic=true)")]
     cases += [(with_forms(seed, [form], 7), "setups") for seed, form in enumerate(RULE_FORMS)]
     for (line, objective), method in itertools.product(cases, ["groups", "contexts"]):
@@ -137,7 +140,7 @@ def test_automata_that_forget_or_are_left_out(cells, force):
 
 
 def test_dp_refuses_a_window_that_it_would_have_to_forget(force):
-    force({"bounds.goals._SHORT_DAY": 0, "bounds.goals._EXACT_CELLS": 20})
+    force({"bounds.lagrangian.goals._SHORT_DAY": 0, "bounds.lagrangian.goals._EXACT_CELLS": 20})
     with pytest.raises(mmsp.UnsupportedError, match="too many states"):
         mmsp.solve(trimmed(6, 8), "violated-windows + setup-cost", "dp", iterations=1)
 

@@ -10,8 +10,8 @@ from reference import BY_ATTRIBUTE_OR_CYCLIC, FORMS, optimum, trimmed, with_form
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
 from mmsp_models.core.instance import unchecked_copy
-from mmsp_models.core.problem import Problem
 from mmsp_models.core.rules import keeping_only
+from mmsp_models.objectives.problem import Problem
 from mmsp_models.solvers.counting import find_shortfall, least_excess
 
 

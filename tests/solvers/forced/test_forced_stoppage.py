@@ -11,12 +11,12 @@ from reference import tiny
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.bounds import cutoffs
-from mmsp_models.bounds.prefixes import PrefixSearch
-from mmsp_models.bounds.section_tables import section_costs
-from mmsp_models.simulators import simulator_for
+from mmsp_models.bounds.stoppage import cutoffs
+from mmsp_models.bounds.stoppage.prefixes import PrefixSearch
+from mmsp_models.bounds.stoppage.section_tables import section_costs
+from mmsp_models.objectives.scoring import simulator_for
 
-BY_PLACEMENT = {"bounds.prefixes._MOST_MIXES": 0}
+BY_PLACEMENT = {"bounds.stoppage.prefixes._MOST_MIXES": 0}
 FROM_A_POOR_START = {"solvers.branch_and_bound.improve_briefly": lambda run: run.offer(run.start_or_random(), "chance")}
 
 
@@ -36,7 +36,7 @@ def repeating(seed, stations=4, demands=(3, 2, 2)):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_placement_with_pauses(threads, force):
-    force(BY_PLACEMENT | {"bounds.placement._EVENTS_A_CALL": 1})
+    force(BY_PLACEMENT | {"bounds.stoppage.placement._EVENTS_A_CALL": 1})
     for line in lines(8, units=5):
         assert_proves(line, STOPPAGE, "branch-and-bound", threads=threads)
         assert bounded(line, STOPPAGE, "placement", threads=threads) == best_of(line, STOPPAGE)
@@ -59,8 +59,10 @@ def test_placement_passes_over_lanes_that_are_all_ruled_out(force):
 
 @pytest.mark.parametrize(("threads", "starts"), [(1, 32), (2, 2)], ids=["exact starts", "starts rounded down"])
 def test_prefixes_with_pauses(threads, starts, force):
-    force(FROM_A_POOR_START | {"bounds.prefixes._EVENTS_A_CALL": 1, "bounds.prefixes._CELLS_A_CALL": 1})
-    force({"bounds.prefixes._MOST_STARTS": starts})
+    force(
+        FROM_A_POOR_START | {"bounds.stoppage.prefixes._EVENTS_A_CALL": 1, "bounds.stoppage.prefixes._CELLS_A_CALL": 1}
+    )
+    force({"bounds.stoppage.prefixes._MOST_STARTS": starts})
     for line in map(repeating, range(8)):
         assert cutoffs.goes_by_prefixes(begin_run(line, STOPPAGE, None)[0])
         assert_proves(line, STOPPAGE, "branch-and-bound", threads=threads)
@@ -102,9 +104,9 @@ def number_of(word):
     return int("".join(map(str, word)), 3)
 
 
-@pytest.mark.parametrize("corridors", [False, True])
-def test_sections_bound_more_than_counting(corridors, force):
-    force({"bounds.sections._LEAST_WORK_FOR_CORRIDORS": 0 if corridors else np.inf})
+@pytest.mark.parametrize("sifting", [False, True])
+def test_sections_bound_more_than_counting(sifting, force):
+    force({"bounds.stoppage.sections._LEAST_WORK_FOR_SIFTING": 0 if sifting else np.inf})
     gains = [
         bounded(line, objective, "sections", memory_limit=2e-4) > bounded(line, objective, "capacity")
         for seed, line in enumerate(map(repeating, range(8)))
@@ -127,7 +129,13 @@ def test_sections_without_a_busy_station_or_the_memory_for_a_graph():
 
 @pytest.mark.parametrize("heavy", [2, 16])
 def test_the_heaviest_units_alone(heavy, force):
-    force({"bounds.heaviest._HEAVY_UNITS": heavy, "bounds.heaviest._STRIDE": 0.1, "bounds.placement._EVENTS_A_CALL": 1})
+    force(
+        {
+            "bounds.stoppage.heaviest._HEAVY_UNITS": heavy,
+            "bounds.stoppage.heaviest._STRIDE": 0.1,
+            "bounds.stoppage.placement._EVENTS_A_CALL": 1,
+        }
+    )
     gains = 0
     for seed in range(12):
         line = mmsp.generate.tamura(4, 8, seed=seed)
@@ -144,7 +152,7 @@ def test_the_bounds_for_stoppage_refuse_other_objectives(method):
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_auto_on_stoppage_too_long_to_search_whole(threads, force):
-    force({"bounds.cutoffs.MOST_UNITS": 0, "solvers.portfolio._SMALL_UNITS": 0})
-    force({"solvers.portfolio._ENUMERATED_CELLS": 1e-9})
+    force({"bounds.stoppage.cutoffs.MOST_UNITS": 0, "solvers.auto._SMALL_UNITS": 0})
+    force({"solvers.auto._ENUMERATED_CELLS": 1e-9})
     for line in (repeating(seed, stations=3, demands=(2, 2, 1)) for seed in range(4)):
         assert solved(line, STOPPAGE, "auto", threads=threads, memory_limit=1e-4).status == "optimal"

@@ -19,21 +19,20 @@ from reference import AUTOMATA
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.bounds.alone import costs_to_go
-from mmsp_models.bounds.contexts import Contexts
-from mmsp_models.bounds.goals import Goal
+from mmsp_models.bounds.lagrangian.completion import costs_to_go
+from mmsp_models.bounds.lagrangian.contexts import Contexts
+from mmsp_models.bounds.lagrangian.goals import Goal
 from mmsp_models.heuristics.construct.look_ahead import least_unit_violations
-from mmsp_models.simulators.automata import Worker
 
 
-def true_costs_to_go(machine, demands):
+def true_costs_to_go(member, demands):
     """(remaining demand, state) -> the least cost, for each pair that some start of the day leads to."""
-    found, is_worker = {}, isinstance(machine, Worker)
+    found, machine, is_worker = {}, member.machine, member.is_arithmetic
 
     def step(state, model, position):
         if is_worker:
-            return map(int, machine.step(state, machine.drifts[model]))
-        cell = machine.phases[position], state, machine.inputs[model]
+            return map(int, machine.step(state, member.inputs[model]))
+        cell = machine.phases[position], state, member.inputs[model]
         return machine.following[cell], machine.costs[cell]
 
     def visit(remaining, state):
@@ -45,22 +44,22 @@ def true_costs_to_go(machine, demands):
             found[remaining, state] = min(options, default=machine.final(state) if is_worker else machine.finals[state])
         return found[remaining, state]
 
-    visit(tuple(demands), machine.start if is_worker else 0)
+    visit(tuple(demands), machine.start)
     return found
 
 
 @pytest.mark.parametrize("objective", [*AUTOMATA, mmsp.SetupCost(), mmsp.PartVariation()], ids=str)
 def test_no_cost_to_go_is_too_high_however_small_its_table(objective, force):
-    force({"bounds.alone._FEWEST_STARTS": 3})
+    force({"bounds.lagrangian.completion._FEWEST_STARTS": 3})
     sorts = set()
     for line in [*lines(8), *map(finer, lines(2))]:
         goal = Goal.of_rank(begin_run(line, objective, None, threads=1)[0], 0)
         for member in goal.members:
-            truth = true_costs_to_go(member.machine, goal.demands.tolist())
+            truth = true_costs_to_go(member, goal.demands.tolist())
             lefts, states = map(np.array, zip(*truth))
             for cells in (0, 50, 400, 10**5):
                 table = costs_to_go(goal, [member], cells)
-                numbers = 1 + states // table.grids[0] if goal.workers else states
+                numbers = states // table.grids[0]
                 entries = table.values[lefts @ table.strides[:, 0] + numbers] * table.grains[0]
                 shortfalls = member.weight * np.array([*truth.values()]) - entries
                 assert shortfalls.min() >= 0, (line.name, cells)
@@ -69,24 +68,30 @@ def test_no_cost_to_go_is_too_high_however_small_its_table(objective, force):
 
 
 TABLE_LIMITS = {
-    "starts on a coarse grid": {"bounds.goals._MOST_STARTS": 3, "bounds.alone._GRAINS_A_COST": 2},
-    "groups too large at first": {"bounds.groups._FIRST_WORK": 6},
-    "pricing in batches, on few samples": {"bounds.walks._EDGES_A_CALL": 1, "bounds.whole._FORWARD_SAMPLES": 2},
-    "many walks, and few kept": {
-        "bounds.pricing._WORK_A_WALK": 50,
-        "bounds.pricing._MOST_WALKS": 3,
-        "bounds.pricing._KEPT_WALKS": 1,
-        "bounds.planes._KEPT_CUTS_A_COLUMN": 0,
+    "starts on a coarse grid": {
+        "bounds.lagrangian.goals._MOST_STARTS": 3,
+        "bounds.lagrangian.completion._GRAINS_A_COST": 2,
     },
-    "prices at their limit": {"bounds.pricing.LARGEST_TOTAL": 500},
-    "coarse prices": {"bounds.goals._FINEST_SCALE": 1},
+    "groups too large at first": {"bounds.lagrangian.decomposition._FIRST_WORK": 6},
+    "sweeps in batches, on few samples": {
+        "bounds.lagrangian.shortest_paths._EDGES_A_CALL": 1,
+        "bounds.lagrangian.diagram._FORWARD_SAMPLES": 2,
+    },
+    "many walks, and few kept": {
+        "bounds.lagrangian.dual._WORK_A_WALK": 50,
+        "bounds.lagrangian.dual._MOST_WALKS": 3,
+        "bounds.lagrangian.dual._KEPT_WALKS": 1,
+        "bounds.lagrangian.cutting_planes._KEPT_CUTS_A_COLUMN": 0,
+    },
+    "multipliers at their limit": {"bounds.lagrangian.dual.LARGEST_TOTAL": 500},
+    "coarse multipliers": {"bounds.lagrangian.goals._FINEST_SCALE": 1},
 }
 
 
 @pytest.mark.parametrize("limits", TABLE_LIMITS)
 @pytest.mark.parametrize("objective", AUTOMATA, ids=str)
 def test_table_bounds_beyond_their_limits(objective, limits, force):
-    force({"bounds.groups._FIRST_WORK": 3000} | TABLE_LIMITS[limits])
+    force({"bounds.lagrangian.decomposition._FIRST_WORK": 3000} | TABLE_LIMITS[limits])
     for line, method in itertools.product(lines(4), TABLE_BOUNDS):
         bounded(line, objective, method, memory_limit=1e-4)
 
@@ -101,10 +106,10 @@ def test_table_bounds_with_little_memory(objective, threads):
 @pytest.mark.parametrize("objective", AUTOMATA, ids=str)
 @pytest.mark.parametrize(
     "fault",
-    [{"bounds.planes.CuttingPlanes.add": lambda *_: None}, {"lp.highs._LARGEST_FACTOR": 0}],
+    [{"bounds.lagrangian.cutting_planes.CuttingPlanes.add": lambda *_: None}, {"lp.highs._LARGEST_FACTOR": 0}],
     ids=["unbounded for lack of cuts", "out of range"],
 )
-def test_prices_when_their_lp_fails(objective, fault, force):
+def test_multipliers_when_their_lp_fails(objective, fault, force):
     force(fault)
     for line, method in itertools.product(lines(3), TABLE_BOUNDS):
         bounded(line, objective, method, memory_limit=1e-4)
@@ -149,7 +154,7 @@ def test_the_residue_classes_give_appendix_c():
 @pytest.mark.parametrize("method", TABLE_BOUNDS)
 def test_windows_in_buckets_that_the_previous_units_have_overfilled(method, force):
     """Every one of the six windows is violated, whatever the order."""
-    force({"bounds.goals._FITTED_CELLS": 40})
+    force({"bounds.lagrangian.goals._RELAXED_CELLS": 40})
     models = [mmsp.Model("A", 5, options=["x"]), mmsp.Model("B", 1)]
     line = mmsp.Instance(models, options=[mmsp.Option("x", 1, 7)], previous=list("BBBAAA"))
     assert bounded(line, "violated-windows", method) <= best_of(line, "violated-windows") == 6

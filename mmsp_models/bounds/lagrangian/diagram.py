@@ -1,0 +1,192 @@
+"""A relaxed decision diagram for a whole goal, and its refinement."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...automata.members import HARD, Member
+from ...core.arrays import IntArray
+from ...core.errors import narrowed
+from ...running import Clock, Run
+from .contexts import Contexts
+from .dual import LagrangianDual, Multipliers
+from .goals import Goal
+from .products import Product, product_of
+from .reduced_costs import reduced_costs
+from .shortest_paths import NO_WALK, SOME_WALK
+from .witnessing import record
+
+# These affect speed and strength, not validity.
+_GROWTH, _LEAST_GROWTH = 1.6, 1.2
+_FEWEST_NEW_A_LETTER = 4
+_FORWARD_SAMPLES = 40  # the positions at which forgetting is looked for, if all are alike
+_FEWEST_ROUNDS, _SPARE_ROUNDS, _ROUNDS_A_CAP = 8, 12, 6  # beside one for each model
+_WORK_A_WALK, _HURRIED_WORK_A_WALK = 100_000, 1_000_000
+_LEAST_WORK_FOR_SIFTING, _FEW_MODELS = 3_000_000, 30
+_PRECISION, _HURRIED_PRECISION = 2e-5, 0.002
+_EDGES_A_NODE = 12
+_NODES_BESIDE_CONTEXTS, _GROWTH_WITHOUT_CONTEXTS = 250, 4
+_MEMORY_SHARE = 0.25
+_FIRST_CLOSED_NODES, _GROWTH_BETWEEN_CLOSINGS = 2000, 2.5
+_LEAST_CLOSING_SECONDS, _CLOSING_SHARE = 0.5, 0.5  # of the time that growing has taken
+_LAST_CLOSING_SECONDS = 30  # once the graph is full; each later attempt has twice as long
+_WORK_FOR_EVERYTHING = 200_000_000
+
+# An attempt at the gap that is left. It says whether more time could help.
+CloseGap = Callable[["RelaxedDiagram", Run], bool]
+
+
+class RelaxedDiagram:
+    """A graph in which every sequence is a walk that costs no more than it does.
+
+    For the members that forget, a node remembers only the last few units. As many others as fit are followed exactly,
+    and the rest add their floors. Relaxing the demands with multipliers leaves a shortest path, whose length is a lower
+    bound. Nodes are split where that path gains from forgetting.
+    """
+
+    def __init__(self, goal: Goal, hurried: bool = False, close: CloseGap | None = None) -> None:
+        """If `hurried`, it solves its dual only roughly. That is enough to guide a search."""
+        self._close, self._seconds, self._next_nodes = close, 0.0, float(_FIRST_CLOSED_NODES)
+        self._spare_rounds = _ROUNDS_A_CAP * (goal.rows - 1) + (0 if hurried else _SPARE_ROUNDS)
+        self._work_a_walk = _HURRIED_WORK_A_WALK if hurried else _WORK_A_WALK
+        self._precision = _HURRIED_PRECISION if hurried else _PRECISION
+        self._goal, self._memory = goal, goal.run.memory * _MEMORY_SHARE / goal.rows
+        self.contexts = Contexts.without_memory(goal)
+        self._exact: list[Member] = []
+        self.product = narrowed(self._product(self.contexts, [], np.inf), Product)  # one node always fits
+        self._multipliers = [Multipliers.zero(goal)] * goal.rows
+        self._allowed_nodes = 0.0  # for the exact members
+        self._is_full = False
+        self.bound = 0  # the best that it has given, in steps
+
+    @property
+    def members(self) -> list[Member]:
+        return [*self._goal.forgetful, *self._exact]
+
+    def dual(self, row: int = 0) -> LagrangianDual:
+        """At the best multipliers so far. Row 0 is bounded under the caps, and any other row by itself."""
+        caps = self._goal.caps_on(self.members)
+        return LagrangianDual(self._goal, self.product, caps, self._multipliers[row], row, self._precision)
+
+    def overtaking(self) -> tuple[IntArray, IntArray]:
+        """Where a node can be in a dearer state than the sequence that leads to it, its distance holds less a penalty.
+
+        Returns the nodes' states as (nodes, the goal's members), and each member's weight in each row. Both are 0 for
+        the members that cannot overtake.
+        """
+        goal = self._goal
+        states = np.zeros((len(self.product.states), len(goal.members)), np.int64)
+        weights = np.zeros((goal.rows, len(goal.members)), np.int64)
+        for member, own in zip(goal.forgetful, self.contexts.states.T):
+            if member.may_overtake:
+                k = goal.members.index(member)
+                states[:, k], weights[member.row, k] = own[self.product.states[:, 0]], member.weight
+        return states, weights
+
+    def optimise(self, row: int) -> None:
+        goal, dual, members = self._goal, self.dual(row), self.members
+        left_out = sum(member.floor for member in set(goal.in_row(0)).difference(members))
+
+        def report(steps: int) -> None:
+            self._multipliers[row] = dual.multipliers
+            if row == 0:
+                self.bound = max(self.bound, steps + left_out)
+                record(goal, members, self.product, dual, self.contexts)
+                goal.report(steps + left_out, "contexts", members)
+
+        # With many models and few nodes the time goes to the LP, which sifting does not make any smaller.
+        is_large = self.product.work >= _LEAST_WORK_FOR_SIFTING * max(1, len(goal.demands) / _FEW_MODELS) ** 3
+        if row == 0 and (self._is_full or is_large):
+            dual.sift(report)
+        else:
+            rounds = max(_FEWEST_ROUNDS, len(self.product.demands)) + self._spare_rounds
+            dual.optimise(rounds, report, self._work_a_walk)
+
+    def improve(self, run: Run) -> None:
+        """Until time or memory runs out, or nothing is forgotten or left out. A later call goes on from there."""
+        self._goal = dataclasses.replace(self._goal, run=run)
+        self.take_everything()
+        if not self._close:
+            self.grow(np.inf)
+            return
+        seconds = _LEAST_CLOSING_SECONDS
+        while self.may_grow():
+            before, watch = self.product, Clock()
+            self.grow(self._next_nodes)
+            self._next_nodes *= _GROWTH_BETWEEN_CLOSINGS
+            self._seconds += watch.elapsed()
+            seconds = max(seconds, _CLOSING_SHARE * self._seconds)
+            if self.product is not before and self.may_grow():
+                self._close(self, run.within(seconds))
+        seconds = _LAST_CLOSING_SECONDS
+        while self._close(self, run.within(seconds)):
+            run.clock.check()
+            seconds *= 2
+
+    def take_everything(self) -> bool:
+        """Follow all the members exactly, if they fit and none forgets. Says whether it does."""
+        goal = self._goal
+        is_worth_trying = not goal.forgetful and not self._allowed_nodes
+        if is_worth_trying and (product := self._product(self.contexts, goal.members, _WORK_FOR_EVERYTHING)):
+            self.product, self._exact, self._allowed_nodes = product, list(goal.members), np.inf
+            self._is_full = True
+            self.optimise(0)
+        return len(self._exact) == len(goal.members)
+
+    def grow(self, nodes: float) -> None:
+        """Add to the graph and solve its dual again, until there are about so many nodes or nothing more fits."""
+        while self._allowed_nodes < nodes and self._may_add_members():
+            self._allowed_nodes = max(_NODES_BESIDE_CONTEXTS, self._allowed_nodes * _GROWTH_WITHOUT_CONTEXTS)
+            if self._add_members(self._allowed_nodes):
+                self.optimise(0)
+        while not self._is_full and len(self.product.states) * _LEAST_GROWTH < nodes:
+            self._refine(growth=min(_GROWTH, nodes / len(self.product.states)))
+
+    def may_grow(self) -> bool:
+        return not self._is_full or self._may_add_members()
+
+    def _may_add_members(self) -> bool:
+        most_allowed = _NODES_BESIDE_CONTEXTS if self._goal.forgetful else self._memory / self._goal.units
+        return self._allowed_nodes < most_allowed and len(self.members) < len(self._goal.members)
+
+    def _product(self, contexts: Contexts, exact: Sequence[Member], most_work: float) -> Product | None:
+        """The first entry of its states is that of the contexts."""
+        self._goal.run.clock.check()
+        return product_of(self._goal, [*contexts.members(), *exact], most_work, self._memory, with_hub=False)
+
+    def _add_members(self, nodes: float) -> bool:
+        """Those that count come first, the heaviest ahead. False if none fits."""
+        before, inside = len(self._exact), set(self.members)
+        waiting = [member for member in self._goal.members if member not in inside]
+        for member in sorted(waiting, key=lambda member: (member.row == HARD, -member.weight)):
+            most_work = nodes * _EDGES_A_NODE * self._goal.units
+            if product := self._product(self.contexts, [*self._exact, member], most_work):
+                self.product = product
+                self._exact.append(member)
+        return len(self._exact) > before
+
+    def _refine(self, growth: float) -> None:
+        known, letters = self.contexts.missing.shape
+        wanted = max(int(known * (growth - 1)), _FEWEST_NEW_A_LETTER * letters)
+        if self._goal.forgetful and len(chosen := self._most_telling()[:wanted]):
+            longer = self.contexts.lengthened(*np.divmod(chosen, letters))
+            if product := self._product(longer, self._exact, np.inf):
+                self.contexts, self.product = longer, product
+                self.optimise(0)
+                return
+        self._is_full = True
+
+    def _most_telling(self) -> IntArray:
+        """Flat indices of the missing contexts at which an edge forgets, by the rising reduced cost of such an edge."""
+        graph, contexts = self.product.graph, self.contexts
+        positions = None if graph.phases[:-1].any() else _FORWARD_SAMPLES
+        reduced = reduced_costs(self.dual().paths(), SOME_WALK // 2, self._goal.run.clock, positions)
+        edges_by_node = np.diff(graph.starts).ravel()
+        states = np.repeat(np.tile(self.product.states[:, 0], len(graph.starts)), edges_by_node)  # (edges,)
+        letters = contexts.letters[self.product.examples][graph.models]
+        reduced[~contexts.forgets[states, letters]] = NO_WALK
+        least = np.full(contexts.missing.size, NO_WALK)
+        np.minimum.at(least, contexts.contexts[states] * contexts.missing.shape[1] + letters, reduced)
+        missing = np.flatnonzero((least < SOME_WALK) & contexts.missing.ravel())
+        return missing[np.argsort(least[missing], kind="stable")]

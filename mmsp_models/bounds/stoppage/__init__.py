@@ -1,0 +1,1 @@
+"""Bounds for line stoppage, which has no automata of its own."""

@@ -1,0 +1,1 @@
+"""The change that a move makes to each kind of rule."""

@@ -1,0 +1,13 @@
+"""Line stoppage. The stations stop each other, so it is the one objective without automata."""
+
+from dataclasses import dataclass
+
+from ..base import BuiltIn, require_data, require_line
+
+
+@dataclass(frozen=True)
+class LineStoppage(BuiltIn, name="line-stoppage"):
+    """The time that the conveyor stands still for unfinished work."""
+
+
+require_data.register(LineStoppage, require_line)

@@ -1,0 +1,99 @@
+"""Workers' positions, 32 stations at a time, followed only until they rejoin the old ones.
+
+A start position decides all that follows it. Once a piece is entered as before, the rest of it costs what it did.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import IntArray
+from ...native.lanes import (
+    LANES,
+    add,
+    both,
+    excess,
+    in_lanes,
+    least,
+    load,
+    most,
+    narrowest,
+    not_above,
+    same,
+    spread,
+    store,
+    total,
+)
+from ...native.pointers import Pointer
+from ..kernels import Kernel, Units
+from ..moves import Move, first_change, piece_at, piece_count
+
+
+class _Workers(NamedTuple):
+    drifts: IntArray  # (models, LANES), in ticks: how far a unit puts the worker back
+    rooms: IntArray  # (LANES,), in ticks: how far back the worker may fall
+    starts: IntArray  # (units + 1, LANES), in ticks: before each position, and after the last
+    costs: IntArray  # (units,), over all lanes: in ticks, or in overloads where workers skip
+    units: int
+    skips: int
+    regenerate: int
+
+
+def worker_kernels(
+    drifts: IntArray, rooms: IntArray, first: IntArray, units: int, skips: bool, regenerate: bool
+) -> list[Kernel]:
+    """One kernel for each 32 stations. Those with like rooms go together, so that most get narrow lanes."""
+    # Work beyond the room overloads wherever the unit stands, so cutting it off leaves every change as it is.
+    # A unit that is skipped must still not fit, so it keeps one tick too many.
+    drifts = np.minimum(drifts, rooms + 1 if skips else rooms)
+    moving = np.flatnonzero(rooms > 0)
+    moving = moving[np.argsort(rooms[moving], kind="stable")]
+    kernels = []
+    for at in range(0, len(moving), LANES):
+        stations = moving[at : at + LANES]
+        lane = narrowest(2 * int(rooms[stations].max()) + 1)  # the latest start plus the largest drift
+        fields = _Workers(
+            drifts=in_lanes(drifts[:, stations], lane),
+            rooms=in_lanes(rooms[stations], lane),
+            starts=in_lanes(np.broadcast_to(first[stations], (units + 1, len(stations))), lane),
+            costs=np.zeros(units, np.int64),
+            units=units,
+            skips=int(skips),
+            regenerate=int(regenerate),
+        )
+        kernels.append(Kernel.of(_change, fields, needs_trial=False, keeps_state=True))
+    return kernels
+
+
+def _change(data: Pointer[_Workers], commit: int, sequence: Units, trial: Units, move: Move) -> float:
+    line = data[0]
+    room = load(line.rooms, 0)
+    zero, one = spread(0, room), spread(1, room)
+    start = load(line.starts, first_change(move) * LANES)
+    old_end = load(line.starts, line.units * LANES)
+    change = 0
+    for index in range(piece_count(move)):
+        new, old, length, direction = piece_at(move, index)  # unpacked, LLVM specialises the loop below further
+        # A commit overwrites the states, so it can trust only those of a piece that stays where it is.
+        may_rejoin = direction > 0 and length > 1 and (new == old or not commit)
+        for x in range(length):
+            source = old + x * direction
+            if may_rejoin and same(start, load(line.starts, source * LANES)):
+                start = load(line.starts, (old + length) * LANES)
+                break
+            end = most(add(start, load(line.drifts, sequence[source] * LANES)), zero)
+            over = excess(end, room)
+            cost = total(least(over, one) if line.skips else over)
+            if commit:
+                store(line.starts, (new + x) * LANES, start)
+                line.costs[new + x] = cost
+            change += cost - line.costs[source]
+            # A worker who skips the unit starts the next one from zero.
+            start = both(end, not_above(end, room)) if line.skips else least(end, room)
+    if commit:
+        store(line.starts, line.units * LANES, start)
+    elif line.regenerate and line.skips:
+        change += total(least(start, one)) - total(least(old_end, one))
+    elif line.regenerate:
+        change += total(start) - total(old_end)
+    return float(change)

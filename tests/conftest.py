@@ -28,12 +28,12 @@ def _interpreted_if_asked(request, monkeypatch):
 def mmsp_command(tmp_path, monkeypatch, capsys):
     """Run the command in this process, in an empty folder. Gives (exit code, standard output, standard error)."""
     from mmsp_models.cli import main
-    from mmsp_models.native import compiling
+    from mmsp_models.native.stopwatch import compiling
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path[:])
     monkeypatch.setattr("mmsp_models.running.supervisor.lingering", lambda: False)
-    monkeypatch.setattr(compiling, "on_first_compile", compiling.on_first_compile)  # the command replaces it
+    monkeypatch.setattr(compiling, "on_first_compile", None)  # the command replaces it
 
     for setting in ("gc.freeze", "gc.set_threshold"):
         monkeypatch.setattr(setting, lambda *_: None)

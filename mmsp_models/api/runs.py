@@ -44,16 +44,19 @@ def begin_run(
     if threads is None:
         # A limit on moves asks for a repeatable answer, which must not depend on the machine's cores.
         threads = available_cores() if iterations is None else 1
+    threads = checks.whole(threads, "threads", 1, limits.THREADS)
     problem = objective if isinstance(objective, Problem) else tabulated(Problem.of(instance, objective), limit)
     run = Run.begin(
         problem,
         limit,
         seed=checks.whole(seed, "seed", 0, LARGEST_SEED),
-        threads=checks.whole(threads, "threads", 1, limits.THREADS),
+        # A search in Python holds the interpreter's lock, and would starve whatever ran beside it.
+        threads=1 if problem.obstacle else threads,
         iterations=None if iterations is None else checks.whole(iterations, "iterations", 1, MOST_ITERATIONS),
         memory=int(checks.amount(memory_limit, "memory_limit", positive=True) * _GIGABYTE),
         start=None if start is None else encode(problem.instance, start),
     )
+    run.clock.count_from(limit)  # making the tables is part of the run
     return run, limit
 
 

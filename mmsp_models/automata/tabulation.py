@@ -54,14 +54,14 @@ def tabulate_checked(
 
     def step(state: State, model: int, position: int) -> tuple[State, int]:
         try:
-            return automaton.step_twice(state, model, position)
+            return automaton.step(state, model, position, twice=True)
         except InputError as failure:
             failures[state, model, position] = failure
             return state, 0
 
     def final(state: State) -> int:
         try:
-            return automaton.final_twice(state)
+            return automaton.final(state, twice=True)
         except InputError as failure:
             failures[state, None, None] = failure
             return 0

@@ -22,6 +22,9 @@ class Clock:
     def elapsed(self) -> float:
         return _now() - self._started
 
+    def count_from(self, earlier: "Clock") -> None:
+        self._started = _now() - earlier.elapsed()
+
     def remaining(self) -> float:
         own = max(0.0, self._seconds - self.elapsed())
         return own if self._parent is None else min(own, self._parent.remaining())

@@ -7,6 +7,7 @@ import json
 import math
 import pickle
 import random
+import time
 from pathlib import Path
 
 import pytest
@@ -302,9 +303,19 @@ def test_other_mistakes(objective, message):
 def test_costs_keep_six_decimals_and_say_so():
     line = mmsp.Instance.from_arrays([2, 1])
     assert mmsp.solve(line, Single(lambda state, unit: (0, 0.1 + 0.2))).value == 0.9
-    with pytest.warns(mmsp.PrecisionWarning):
+    with pytest.warns(mmsp.PrecisionWarning) as warned:
         thirds = mmsp.solve(line, Single(lambda state, unit: (0, 1 / 3)), lambda _: (["M1", "M2", "M1"], 1.0))
-    assert thirds.value == 0.999999
+    assert thirds.value == 0.999999 and len(warned) == 1
+
+
+def test_making_the_tables_counts_as_time_of_the_run():
+    def step(state, unit):
+        time.sleep(0.05 * (not calls))
+        calls.append(unit)
+        return 0, 0
+
+    calls = []
+    assert mmsp.solve(LINE, Single(step), "enumeration").history[0].seconds >= 0.05
 
 
 def test_a_subclass_changes_nothing_for_others():

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...automata.checking import MILLIONTH, CheckedAutomaton, blamed, in_millionths
+from ...automata.checking import MILLIONTH, CheckedAutomaton, CostReader, blamed
 from ...automata.form import Automaton
 from ...automata.tables import FORBIDDEN, Tabulated, minimised
 from ...automata.tabulation import tabulate_checked
@@ -57,6 +57,7 @@ class OwnObjective(Objective):
     text: str
     instance: Instance
     parts: tuple[Part, ...] | None
+    reader: CostReader = field(default_factory=CostReader)
     # Compiled code cannot pass an error on, so one that arises in a move waits here for the next simulation.
     failures: list[BaseException] = field(default_factory=list)
 
@@ -70,12 +71,12 @@ class OwnObjective(Objective):
             automata = _listed(given.automata(instance))
         except Exception as error:
             raise blamed(f"{text}.automata", error) from error
-        parts = []
+        parts, reader = [], CostReader()
         for number, automaton in enumerate(automata, 1):
             title = f"{text}, automaton {number}" + (f" ({automaton.name})" if automaton.name else "")
             label = automaton.name or (text if len(automata) == 1 else title)
-            parts.append(Part(CheckedAutomaton(automaton, instance, title), label))
-        return cls(given, text, instance, tuple(parts))
+            parts.append(Part(CheckedAutomaton(automaton, instance, title, reader), label))
+        return cls(given, text, instance, tuple(parts), reader)
 
     def __str__(self) -> str:
         return self.text
@@ -132,7 +133,8 @@ class OwnObjective(Objective):
     def plain_cost(self, sequence: Sequence[int]) -> int:
         """By its `cost`, in millionths; or FORBIDDEN."""
         try:
-            return in_millionths(self.given.cost(self.instance, [self.instance.models[m] for m in sequence]))
+            units = [self.instance.models[model] for model in sequence]
+            return self.reader.in_millionths(self.given.cost(self.instance, units))
         except Exception as error:
             raise blamed(f"{self.text}.cost, on {self._shown(sequence)}", error) from error
 

@@ -1,7 +1,8 @@
 """`branch-and-bound`: the skip-policy paper's depth-first search, and the placement search for line stoppage.
 
 The paper's search fills the positions from the first. A node is dropped only if its bound reaches the best value, or
-if a node that is searched in its turn does at least as well.
+if a node that is searched in its turn does at least as well. The store of those nodes is not that of `dp`, which holds
+one layer at a time; "Second copies" in docs/benchmarks.md has what it is worth.
 """
 
 from typing import NamedTuple

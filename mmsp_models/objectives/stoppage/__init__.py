@@ -1,4 +1,7 @@
-"""Line stoppage. The stations stop each other, so it is the one objective without automata."""
+"""Line stoppage. The stations stop each other, so it is the one objective without automata.
+
+The simulator is the definition. "Second copies" in docs/benchmarks.md has what the other evaluators gain over it.
+"""
 
 from dataclasses import dataclass
 

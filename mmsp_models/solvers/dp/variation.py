@@ -5,6 +5,8 @@ the cheapest way through the first layers bounds the last ones.
 
 A sequence that beats the cut-off has both its halves among the states that are kept, or else costs at least the bound
 of a state that the beam has let go.
+
+The general program serves these objectives too, but proves far less: see "Second copies" in docs/benchmarks.md.
 """
 
 import itertools

@@ -6,7 +6,6 @@ Each run is a process of its own, so that its peak memory is its own. It first s
 import functools
 import multiprocessing
 import resource
-import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -62,28 +61,32 @@ def by_didp(size: tuple[int, int, int], seed: int, cost: str) -> Row:
     return {"status": status, "value": found.cost, "lower_bound": found.best_bound, "seconds": seconds}
 
 
-def runs(solver: Callable[..., Row], size: tuple[int, int, int], cost: str, draws: range = DRAWS) -> list[Row]:
+def runs(solver: Callable[..., Row], size: tuple[int, int, int], cost: str) -> list[Row]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        return [pool.submit(solver, size, seed, cost).result() for seed in draws]
+        return [pool.submit(solver, size, seed, cost).result() for seed in DRAWS]
+
+
+def span(values: list[float], style: str) -> str:
+    return " to ".join(dict.fromkeys(format(value, style) for value in (min(values), max(values))))
 
 
 def summary(rows: list[Row]) -> str:
-    seconds = sorted(row["seconds"] for row in rows if row["status"] == "optimal")
-    gaps = sorted(1 - row["lower_bound"] / row["value"] for row in rows if row["status"] != "optimal")
-    parts = [f"{len(seconds)} proved in {seconds[0]:.2f} to {seconds[-1]:.2f} s"] if seconds else []
-    return "; ".join(parts + ([f"{len(gaps)} open by {gaps[0]:.1%} to {gaps[-1]:.1%}"] if gaps else []))
+    seconds = [row["seconds"] for row in rows if row["status"] == "optimal"]
+    gaps = [1 - row["lower_bound"] / row["value"] for row in rows if row["status"] != "optimal"]
+    parts = [f"{len(seconds)} proved in {span(seconds, '.2f')} s"] if seconds else []
+    return "; ".join(parts + ([f"{len(gaps)} open by {span(gaps, '.1%')}"] if gaps else []))
 
 
 def main() -> None:
-    for size, their_draws in ((SHORT, DRAWS), (LONG, DRAWS[:1])):
+    for size in (SHORT, LONG):
         ours = {cost: runs(by_auto, size, cost) for cost in [BUILT_IN, *COSTS]}
         cells = []
         for cost, rows in ours.items():
-            theirs = [] if cost == BUILT_IN else runs(by_didp, size, cost, their_draws)
+            theirs = [] if cost == BUILT_IN else runs(by_didp, size, cost)
             for own, other in zip(rows, theirs):
                 assert max(own["lower_bound"], other["lower_bound"]) <= min(own["value"], other["value"])
             above = [other["value"] / own["value"] - 1 for own, other in zip(rows, theirs)]
-            compared = [summary(theirs), f"{statistics.mean(above):.1%}"] if theirs else ["", ""]
+            compared = [summary(theirs), span(above, ".1%")] if theirs else ["", ""]
             cells.append([cost, summary(rows), f"{max(row['gigabytes'] for row in rows):.2f} GB", *compared])
         header = [
             " × ".join(map(str, size)),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..bounds.best import apply_graphs_alone, attempt
+from ..bounds.best import apply_graphs_alone
 from ..checker import Checker, Graph, InvalidError
 from ..core.errors import SolverError
 from ..core.result import Result
@@ -15,6 +15,7 @@ from ..io.certificates import Certificate, write_certificate
 from ..lp.program import Program, Rows
 from ..lp.solving import solve_program
 from ..running import Clock, Run
+from ..running.scheduler import attempt
 from ..running.supervisor import supervise
 from ..running.witnesses import Witness, Witnesses
 

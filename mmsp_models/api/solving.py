@@ -4,18 +4,18 @@ import dataclasses
 import math
 from collections.abc import Callable, Iterable, Mapping
 
-from ..bounds.best import attempt
 from ..bounds.counting import apply_capacity
 from ..checker import Checker
 from ..core.errors import UnsupportedError, located
 from ..core.instance import Instance
-from ..core.result import Progress, Result, Status
+from ..core.result import Progress, Result, Status, number_text
 from ..core.sequences import names_of
 from ..heuristics.construct.starts import offer_starts
 from ..io.files import PathLike, check_writable
 from ..objectives.base import Objective
 from ..objectives.own import OwnRule
 from ..running import Run
+from ..running.scheduler import LOG, attempt
 from ..running.supervisor import supervise
 from ..running.witnesses import Witnesses
 from ..solvers.conflicts import conflict_message, settle_rules
@@ -127,6 +127,8 @@ def solve(
         if not chosen.general and run.best_known.best and not run.best_known.feasible:  # only a simulation shows these
             raise UnsupportedError(f"it cannot honour {OwnRule.words}; use auto or search")
     result = _result_of(run, chosen.name, interrupted)
+    figures = number_text(result.value), number_text(result.lower_bound)
+    LOG.info("%s ended after %.2f s, with the value %s and the bound %s", chosen.name, result.seconds, *figures)
     if certificate is not None and result.sequence:
         certify(run, witnesses, result, (math.inf if time_limit is None else time_limit) - result.seconds, certificate)
     return result

@@ -16,6 +16,7 @@ from .replanning import replan, what_if
 from .research import bench, verify
 from .solving import bound, solve
 from .trade_offs import compare_policies, frontier
+from .verbosity import with_verbose_option
 
 # In the order of --help.
 _COMMANDS = (
@@ -45,7 +46,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in _COMMANDS:
-    app.command()(with_reading_options(_command))
+    app.command()(with_verbose_option(with_reading_options(_command)))
 
 
 def _show_version(wanted: bool) -> None:

@@ -14,6 +14,7 @@ from ..core.sequences import names_of
 from ..core.ticks import plain_number
 from ..objectives.scoring import Score, Scorer
 from .clock import Clock
+from .turns import own_seat
 
 
 class Claim(NamedTuple):
@@ -50,6 +51,9 @@ class BestKnown:
         with self._lock:
             return self._rank_values[rank] if self.feasible else None
 
+    def is_settled(self, rank: int) -> bool:
+        return self.rank_value(rank) == self.claims[rank].bound
+
     def caps(self, rank: int) -> dict[int, Fraction]:
         """For ranks before this one, the most that they can cost in the best sequence or in any better one."""
         with self._lock:
@@ -78,6 +82,7 @@ class BestKnown:
             self.scorer.confirm(sequence)
         with self._lock:
             if not self._frozen and (self.best is None or score < self.best[0]):
+                self._credit_sequence(score)
                 self.best, self.found_by, self.best_is_unfitted = (score, sequence), source, unfitted
                 self._rank_values = self.scorer.rank_values(sequence, score)
                 if self._news is not None and self.feasible:
@@ -87,10 +92,16 @@ class BestKnown:
 
     def raise_bound(self, bound: Fraction, source: str, level: int = 0, rules: tuple[str, ...] = ()) -> None:
         """Every value is a whole multiple of the level's step, so a bound may be rounded up to one."""
+        if seat := own_seat():
+            seat.account.note_bound(("level", level), bound, self.value(level))
+        self._raise_bound(bound, source, level, rules)
+
+    def _raise_bound(self, bound: Fraction, source: str, level: int, rules: tuple[str, ...]) -> None:
         step = self.scorer.steps[level]
         bound = math.ceil(bound / step) * step
         with self._lock:
             if not self._frozen and bound > self.bounds[level]:
+                self._credit("bound", "up", level, bound - self.bounds[level])
                 self.bounds[level] = bound
                 if level == 0:
                     self.bound_by = source
@@ -104,10 +115,12 @@ class BestKnown:
         level, step = self.scorer.ranks[rank].level, self.scorer.ranks[rank].step
         claim = claim._replace(bound=math.ceil(claim.bound / step) * step)
         with self._lock:
+            if seat := own_seat():
+                seat.account.note_bound(("rank", rank), claim.bound, self.rank_value(rank))
             if not self._frozen and claim.bound > self.claims[rank].bound:
                 self.claims[rank] = claim
                 total = sum((self.claims[each].bound for each in self._ranks_in(level)), Fraction())
-                self.raise_bound(total, claim.source, level, claim.rules)
+                self._raise_bound(total, claim.source, level, claim.rules)
             return self.claims[rank].bound
 
     def prove_best(self, score: Score, source: str) -> None:
@@ -124,10 +137,13 @@ class BestKnown:
                 self.infeasible, self.bound_by, self.message = True, source, message or self.message
                 self._review()
 
+    def seconds(self) -> float:
+        return self._clock.elapsed()
+
     def progress(self) -> Progress:
         value = self.value()
         shown = None if value is None else plain_number(value)
-        return Progress(self._clock.elapsed(), shown, plain_number(self.bounds[0]))
+        return Progress(self.seconds(), shown, plain_number(self.bounds[0]))
 
     def news(self) -> list[Progress]:
         """Each new best sequence since the last call; or, if there is none, the present state."""
@@ -165,6 +181,21 @@ class BestKnown:
                     f"{claim.source} gave a bound of {float(claim.bound)}, but the simulator"
                     f" scores a sequence from {self.found_by} at {float(value)}"
                 )
+
+    def _credit_sequence(self, score: Score) -> None:
+        """With the first thing in which it beats the best so far."""
+        if self.best is None:
+            return
+        before = self.best[0]
+        if score.breaches < before.breaches:
+            self._credit("breaches", "down", None, Fraction(before.breaches - score.breaches))
+        elif self.feasible:
+            level = next(at for at, value in enumerate(score.levels) if value != before.levels[at])
+            self._credit("value", "down", level, before.levels[level] - score.levels[level])
+
+    def _credit(self, what: str, way: str, level: int | None, amount: Fraction) -> None:
+        if seat := own_seat():
+            seat.account.gains[f"{what} of level {level + 1} {way}" if level else f"{what} {way}"] += amount
 
     def _ranks_in(self, level: int) -> list[int]:
         return [number for number, rank in enumerate(self.scorer.ranks) if rank.level == level]

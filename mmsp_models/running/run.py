@@ -18,7 +18,7 @@ from ..core.sequences import as_listed
 from ..objectives.problem import Problem
 from ..objectives.scoring import Score, Scorer
 from .best_known import BestKnown
-from .clock import Clock, OutOfTime
+from .clock import Clock, ConditionClock, OutOfTime, WorkClock
 from .merging import Merged
 from .threads import map_on_threads
 from .witnesses import Witnesses
@@ -78,6 +78,13 @@ class Run:
     def share(self, fraction: float, at_most: float = math.inf, **changes: Any) -> "Run":
         """The same run, for a fraction of the time left."""
         return self.within(min(fraction * self.clock.remaining(), at_most), **changes)
+
+    def until(self, condition: Callable[[], bool]) -> "Run":
+        return dataclasses.replace(self, clock=ConditionClock(condition, self.clock))
+
+    def working(self, seconds: float) -> "Run":
+        """The same run, for so much work."""
+        return dataclasses.replace(self, clock=WorkClock(seconds, self.clock))
 
     def offer(self, sequence: SequenceArray, source: str, unfitted: bool = False) -> Score:
         return self.best_known.offer(sequence, source, unfitted)

@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
+from .turns import in_this_step, standing_aside
+
 T = TypeVar("T")
 U = TypeVar("U")
 
@@ -37,10 +39,12 @@ def map_on_threads(work: Callable[[T], U], items: Sequence[T], threads: int) -> 
     """The first error, in the items' order, drops the items not yet begun. It is raised once the others have ended."""
     if threads == 1 or len(items) <= 1:
         return [work(item) for item in items]
-    futures = start_on_threads(work, items, threads)
-    try:
-        return [future.result() for future in futures]
-    finally:
-        for future in futures:
-            future.cancel()
-        wait(futures)
+    numbered_work = in_this_step(work)
+    with standing_aside():
+        futures = start_on_threads(numbered_work, list(enumerate(items)), threads)
+        try:
+            return [future.result() for future in futures]
+        finally:
+            for future in futures:
+                future.cancel()
+            wait(futures)

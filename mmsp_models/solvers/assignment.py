@@ -18,6 +18,7 @@ from ..processes import call_in_helper
 from ..running import Run
 from ..running.clock import OutOfTime
 from ..running.registry import method
+from ..running.turns import calling_a_solver
 
 # These affect speed and memory, not validity. Between them it may take a minute, if there are many models.
 _MOST_QUICK_UNITS, _MOST_UNITS = 1200, 5000
@@ -65,7 +66,8 @@ def _cheapest_positions(run: Run, costs: FloatArray) -> IntArray:
 
     solve = functools.partial(linear_sum_assignment, costs)
     try:
-        answer = call_in_helper(solve, run.clock.expired) if may_be_slow(run) else solve()
+        with calling_a_solver(threads=1):
+            answer = call_in_helper(solve, run.clock.expired) if may_be_slow(run) else solve()
     except ChildProcessError as crash:
         raise UnsupportedError(f"SciPy could not solve it: {crash}") from None
     if answer is None:

@@ -3,6 +3,7 @@
 docs/methods.md says why its proofs count on any numbers that it accepts.
 """
 
+import contextvars
 import math
 import threading
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from ..formulations.settings import Settings
 from ..running import Run
 from ..running.merging import Merged
 from ..running.registry import method, require
+from ..running.turns import calling_a_solver
 from .warm_start import offer_claimed, open_levels, prepare
 
 if TYPE_CHECKING:
@@ -93,13 +95,15 @@ def run_solver(
     """Solve until the run's clock stops. Returns the solver and the name of its status."""
     from ortools.sat.python import cp_model
 
+    run.clock.check()
     solver = _new_solver(run, parameters)
+    context = contextvars.copy_context()  # so that what its own threads do is put down to the step that called it
     failures: list[Exception] = []
     finished = threading.Event()
 
     def guarded(callback: Callable[[T], None], argument: T) -> None:
         try:
-            callback(argument)
+            context.copy().run(callback, argument)
         except Exception as failure:  # raised through C++, it would abort the process
             failures.append(failure)
 
@@ -114,12 +118,14 @@ def run_solver(
 
     if bounded:
         solver.best_bound_callback = lambda bound: guarded(bounded, bound)
-    run.clock.check()
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        status = solver.status_name(solver.solve(model, Listener()))
-    finally:
-        finished.set()
+    with calling_a_solver(run.threads) as solver.parameters.num_workers:
+        watcher = threading.Thread(target=context.copy().run, args=[watch], daemon=True)
+        watcher.start()
+        try:
+            status = solver.status_name(solver.solve(model, Listener()))
+        finally:
+            finished.set()
+            watcher.join()
     if failures:
         raise failures[0]
     if status == "MODEL_INVALID":
@@ -140,7 +146,6 @@ def _new_solver(run: Run, parameters: dict[str, object]) -> "CpSolver":
     for search in ("lns_base", "lns_stalling"):
         settings = f'name: "{search}" keep_all_feasible_solutions_in_presolve: true'
         solver.parameters.merge_text_format(f"subsolver_params {{ {settings} }}")
-    solver.parameters.num_workers = run.threads
     solver.parameters.random_seed = run.seed % 2**31
     solver.parameters.max_time_in_seconds = run.clock.remaining()
     for name, value in parameters.items():

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...bounds.best import attempt
 from ...core import checks
 from ...core.errors import InputError
 from ...core.instance import Instance, html_table
@@ -18,6 +17,7 @@ from ...heuristics.construct.starts import offer_starts
 from ...objectives.base import Objective
 from ...objectives.combined import Lexicographic
 from ...running import Run
+from ...running.scheduler import attempt
 from ...running.supervisor import supervise
 from ...solvers.enumeration import all_sequences, log_work
 from ..runs import begin_run

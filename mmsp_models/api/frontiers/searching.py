@@ -8,11 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...bounds.best import attempt
 from ...core.arrays import FloatArray, SequenceArray
 from ...heuristics.improve.search import improve
 from ...objectives.problem import Level, Term
 from ...running import Run
+from ...running.scheduler import attempt
 from .archive import Archive
 
 _END_SHARE = 0.08  # of the time, for each objective's own best point

@@ -69,10 +69,7 @@ class Groups:
         self._goal.run.for_each(functools.partial(self._join, on_trial=False), unsolved)
 
     def improve(self, run: Run) -> None:
-        """With room for ever larger graphs, until time or memory runs out or one group has everything.
-
-        A later call goes on from there.
-        """
+        """With room for ever larger graphs, until time or memory runs out or one group has everything."""
         self._goal = dataclasses.replace(self._goal, run=run)
         self.bound_alone()
         while len(self._groups[0].members) < len(self._goal.members) and self._work < _MOST_WORK_A_BYTE * run.memory:

@@ -8,7 +8,8 @@ import numpy as np
 from ...automata.members import HARD, Member
 from ...core.arrays import IntArray
 from ...core.errors import narrowed
-from ...running import Clock, Run
+from ...running import Run
+from ...running.clock import WorkClock
 from .contexts import Contexts
 from .dual import LagrangianDual, Multipliers
 from .goals import Goal
@@ -29,7 +30,7 @@ _EDGES_A_NODE = 12
 _NODES_BESIDE_CONTEXTS, _GROWTH_WITHOUT_CONTEXTS = 250, 4
 _MEMORY_SHARE = 0.25
 _FIRST_CLOSED_NODES, _GROWTH_BETWEEN_CLOSINGS = 2000, 2.5
-_LEAST_CLOSING_SECONDS, _CLOSING_SHARE = 0.5, 0.5  # of the time that growing has taken
+_FIRST_CLOSING_SECONDS, _CLOSING_SHARE = 0.5, 0.4  # of all the work so far
 _LAST_CLOSING_SECONDS = 30  # once the graph is full; each later attempt has twice as long
 _WORK_FOR_EVERYTHING = 200_000_000
 
@@ -47,7 +48,7 @@ class RelaxedDiagram:
 
     def __init__(self, goal: Goal, hurried: bool = False, close: CloseGap | None = None) -> None:
         """If `hurried`, it solves its dual only roughly. That is enough to guide a search."""
-        self._close, self._seconds, self._next_nodes = close, 0.0, float(_FIRST_CLOSED_NODES)
+        self._close = close
         self._spare_rounds = _ROUNDS_A_CAP * (goal.rows - 1) + (0 if hurried else _SPARE_ROUNDS)
         self._work_a_walk = _HURRIED_WORK_A_WALK if hurried else _WORK_A_WALK
         self._precision = _HURRIED_PRECISION if hurried else _PRECISION
@@ -104,35 +105,32 @@ class RelaxedDiagram:
             dual.optimise(rounds, report, self._work_a_walk)
 
     def improve(self, run: Run) -> None:
-        """Until time or memory runs out, or nothing is forgotten or left out. A later call goes on from there."""
+        """Until time or memory runs out, or nothing is forgotten or left out."""
         self._goal = dataclasses.replace(self._goal, run=run)
-        self.take_everything()
+        self._take_everything()
         if not self._close:
             self.grow(np.inf)
             return
-        seconds = _LEAST_CLOSING_SECONDS
+        nodes, watch, seconds = float(_FIRST_CLOSED_NODES), WorkClock(), _FIRST_CLOSING_SECONDS
         while self.may_grow():
-            before, watch = self.product, Clock()
-            self.grow(self._next_nodes)
-            self._next_nodes *= _GROWTH_BETWEEN_CLOSINGS
-            self._seconds += watch.elapsed()
-            seconds = max(seconds, _CLOSING_SHARE * self._seconds)
+            before = self.product
+            self.grow(nodes)
+            nodes *= _GROWTH_BETWEEN_CLOSINGS
             if self.product is not before and self.may_grow():
-                self._close(self, run.within(seconds))
+                self._close(self, run.working(max(seconds, _CLOSING_SHARE * watch.elapsed())))
         seconds = _LAST_CLOSING_SECONDS
-        while self._close(self, run.within(seconds)):
+        while self._close(self, run.working(seconds)):
             run.clock.check()
             seconds *= 2
 
-    def take_everything(self) -> bool:
-        """Follow all the members exactly, if they fit and none forgets. Says whether it does."""
+    def _take_everything(self) -> None:
+        """Follow all the members exactly, if they fit and none forgets."""
         goal = self._goal
         is_worth_trying = not goal.forgetful and not self._allowed_nodes
         if is_worth_trying and (product := self._product(self.contexts, goal.members, _WORK_FOR_EVERYTHING)):
             self.product, self._exact, self._allowed_nodes = product, list(goal.members), np.inf
             self._is_full = True
             self.optimise(0)
-        return len(self._exact) == len(goal.members)
 
     def grow(self, nodes: float) -> None:
         """Add to the graph and solve its dual again, until there are about so many nodes or nothing more fits."""

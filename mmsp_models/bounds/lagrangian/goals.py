@@ -52,6 +52,7 @@ class Goal:
     caps: tuple[int, ...]  # in steps, on the members of row 1 and on
     best_value: Callable[[], Fraction | None]
     claim: Callable[[Claim], Fraction]  # returns the best bound so far, from any method
+    text: str = ""  # for the log
 
     @classmethod
     def of_rank(cls, run: Run, rank: int) -> "Goal":
@@ -59,9 +60,10 @@ class Goal:
         ranks, known = run.merge().scorer.ranks, run.best_known
         capped = [(ranks[earlier].terms, cap) for earlier, cap in known.caps(rank).items()]
         members = _Lister(run, ranks[rank].level, exact=False)
-        return members.goal(
+        goal = members.goal(
             ranks[rank].terms, capped, lambda: known.rank_value(rank), lambda claim: known.claim_rank(rank, claim)
         )
+        return dataclasses.replace(goal, text=run.scorer.ranks[rank].text)
 
     @classmethod
     def of_level(cls, run: Run, level: int) -> "Goal":

@@ -114,15 +114,15 @@ class Chain:
                 self._costs[sort] = self._seconds_a_move(sort, moves, temperature)
         else:
             sort = self._timings % count
-            # A wait for the interpreter lock can only add time, so a rise is believed slowly.
+            # Other threads can only slow it down, so a rise is believed slowly.
             self._costs[sort] = min(self._seconds_a_move(sort, moves, temperature), _FASTEST_RISE * self._costs[sort])
         self._timings += 1
 
     def _seconds_a_move(self, sort: int, moves: int, temperature: float) -> float:
         only_this_sort = (np.arange(len(self._moves)) >= sort).astype(float)
-        began, tried_before = time.perf_counter(), self.tried
+        began, tried_before = time.thread_time(), self.tried
         self._try(max(moves, _SHORTEST_TIMING), temperature, only_this_sort)
-        return max(time.perf_counter() - began, 1e-7) / max(1, self.tried - tried_before)
+        return max(time.thread_time() - began, 1e-7) / max(1, self.tried - tried_before)
 
     def _try(self, moves: int, temperature: float, chances: FloatArray, uphill: FloatArray | None = None) -> None:
         """Try so many moves, in calls of about `_CALL_SECONDS`. How they are cut into calls does not change them."""

@@ -6,7 +6,6 @@ Each stage starts from the best sequence so far. What earlier stages won is guar
 import contextlib
 import itertools
 import math
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -26,7 +25,7 @@ from .stages import Stage, anneal_stage
 from .walk import Tier
 
 # Every number here affects how well the search does, and none its validity. Shares are of the time left.
-_PATIENCE = 300
+_PATIENCE = 300.0
 _CONSTRUCTION_SHARE = 0.5
 _STAGE_SHARE = 0.6
 _BEFORE_BEAMS_SHARE, _BEAMS_SHARE = 0.1, 0.95
@@ -40,28 +39,30 @@ _DOMINANCE = 10  # a term goes first if one tick of it outweighs so many swaps' 
 
 
 @method("search", general=True)
-def search(run: Run) -> None:
+def search(run: Run, *, patience: float = _PATIENCE, heat: float = 1.0) -> None:
     """Simulated annealing over swaps, insertions, reversals and block moves."""
     require(run.iterations is not None or run.clock.remaining() < math.inf, "it needs a time or iteration limit")
-    improve(run)
+    require(patience > 0 and heat > 0, "patience and heat must be above 0")
+    improve(run, patience, heat)
 
 
-def improve(run: Run, patience: float = _PATIENCE, spare_threads: Callable[[], int] = int) -> None:
+def improve(run: Run, patience: float = _PATIENCE, heat: float = 1) -> None:
     """It stops early once `patience` x units**3 moves have brought nothing better."""
     mend(run, patience)
     if not (run.best_known.feasible and _can_move(run)):
         return
     hard = _hard_tier(run)
     tiers = [tier for level in run.scorer.levels for tier in _split(run, level)]
-    stages = [Stage(tier, tiers[:number], hard, spare_threads) for number, tier in enumerate(tiers)]
+    stages = [Stage(tier, tiers[:number], hard) for number, tier in enumerate(tiers)]
     is_timed = run.iterations is None and run.clock.remaining() < math.inf
+    plan = Plan(patience, heat=heat)
     if is_timed and stoppage_beams.suit(run):
-        _take_turns(run.share(_BEFORE_BEAMS_SHARE), stages, Plan(patience))
+        _take_turns(run.share(_BEFORE_BEAMS_SHARE), stages, plan)
         stoppage_beams.search_by_beams(run.share(_BEAMS_SHARE))
     hands_over = is_timed and len(stages) > 1
-    _take_turns(run, stages, Plan(patience, hands_over=hands_over))
+    _take_turns(run, stages, plan._replace(hands_over=hands_over))
     if hands_over:  # what the last stage could not use goes back to the others
-        _take_turns(run, stages, Plan(patience))
+        _take_turns(run, stages, plan)
 
 
 def _take_turns(run: Run, stages: list[Stage], plan: Plan) -> None:

@@ -1,7 +1,7 @@
 """One stage of `search`: anneal one tier of the objective on every thread, guarding those before it."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -28,7 +28,6 @@ class Stage(NamedTuple):
     main: Tier
     guards: Sequence[Tier] = ()
     veto: Tier = ()
-    spare_threads: Callable[[], int] = int  # those that other work has left to it by now
 
     def standing(self, sequence: SequenceArray) -> Standing:
         return tuple(value_of(tier, sequence) for tier in [self.veto, *self.guards, self.main])
@@ -39,6 +38,7 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
     start = with_frozen_prefix(run.instance, run.incumbent if start is None else start)
     if run.clock.expired() or _is_settled(run, stage.main):
         return start
+    plan = plan._replace(heat=plan.heat * _heat(stage.main), learns_to_freeze=len(stage.main) == 1)
     kin, runs = _kin(stage), _run_kinds(stage)
     least_possible = sum((term.weight * floor(term.simulator) for term in stage.main), Fraction())
     # In a repeatable run, threads that shared work or stopped each other would make the answer depend on their speed.
@@ -59,11 +59,8 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
                 if _is_settled(run, stage.main):
                     shared_clock.cancel()
 
-        def size() -> int:
-            return team_size + (stage.spare_threads() if number == 0 and not repeatable else 0)
-
-        team = Team(run, new_chain, stage.standing, size)
-        cool_in_rounds(run, team, plan._replace(heat=_heat(stage.main), learns_to_freeze=len(stage.main) == 1), report)
+        team = Team(run, new_chain, stage.standing, team_size)
+        cool_in_rounds(run, team, plan, report)
         if team.finished and not repeatable:
             shared_clock.cancel()
         return team.best()
@@ -77,7 +74,7 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
 def _is_settled(run: Run, tier: Tier) -> bool:
     """Whether the tier belongs to a rank that is at its bound in the best sequence."""
     return any(
-        run.best_known.rank_value(number) == run.best_known.claims[number].bound
+        run.best_known.is_settled(number)
         for number, rank in enumerate(run.scorer.ranks)
         if all(term in rank.terms for term in tier)
     )

@@ -6,13 +6,14 @@ between them, and their joint result is simulated: if they got in each other's w
 """
 
 import itertools
+import time
 from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
 from ...core.arrays import SequenceArray
-from ...running import Clock, Run
+from ...running import Run
 from .annealing import Chain
 
 # Every number here affects how well the search does, and none its validity.
@@ -26,20 +27,13 @@ _CLASH_TEMPERATURES = 2  # a joint result may be so much worse than its parts pr
 Standing = tuple[Fraction, ...]  # the values of the veto, of each guard, and of the main tier
 
 
-def can_share(run: Run) -> bool:
-    """Whether all the threads can work on one sequence."""
-    return run.iterations is None and run.threads <= (run.instance.n_units - len(run.instance.frozen)) // UNITS_A_THREAD
-
-
 class Team:
-    """`size` gives the number of threads that it may use just now."""
-
     def __init__(
         self,
         run: Run,
         new_chain: Callable[[int], Chain],
         standing: Callable[[SequenceArray], Standing],
-        size: Callable[[], int],
+        size: int,
     ) -> None:
         self._run, self._new_chain, self._standing, self._size = run, new_chain, standing, size
         self.leader = new_chain(0)
@@ -67,7 +61,7 @@ class Team:
 
     def advance(self, temperature: float, moves: float, seconds: float) -> None:
         """One epoch, for which there are so many moves or seconds."""
-        size = min(self._size(), len(self._free) // UNITS_A_THREAD)
+        size = min(self._size, len(self._free) // UNITS_A_THREAD)
         if size < 2 or seconds < _SHORTEST_SECONDS:
             self.leader.advance(temperature, moves)
             return
@@ -75,19 +69,20 @@ class Team:
         seconds = max(min(seconds, _LONGEST_SECONDS), _SECONDS_A_JOINING_SECOND * self._joining_seconds)
         shares = list(zip(self._chains, self._stretches(size)))
         self._keep(self.leader.walk.best())
-        start, deadline = self.leader.walk.sequence.copy(), Clock(seconds)
+        start = self.leader.walk.sequence.copy()
 
         def work(share: tuple[Chain, range]) -> None:
             chain, stretch = share
             chain.walk.free = stretch
             chain.walk.load(start)
-            while not (deadline.expired() or chain.finished):
-                chain.advance(temperature, min(moves, chain.moves_in(deadline.remaining())))
+            deadline = time.thread_time() + seconds  # of its own work, as it may have to wait for a core
+            while (left := deadline - time.thread_time()) > 0 and not chain.finished:
+                chain.advance(temperature, min(moves, chain.moves_in(left)))
 
         self._run.within(threads=size).for_each(work, shares)
-        watch = Clock()
+        began = time.thread_time()
         self._join(start, shares, temperature)
-        self._joining_seconds = min(watch.elapsed(), self._joining_seconds or np.inf)
+        self._joining_seconds = min(time.thread_time() - began, self._joining_seconds or np.inf)
 
     def _stretches(self, count: int) -> list[range]:
         free = self._free

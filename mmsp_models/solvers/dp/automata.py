@@ -25,9 +25,9 @@ from .dominance import dominance_of
 from .guiding import Guides
 from .labels import Labels, Line, blank_labels, extend
 from .layers import demand_strides
+from .widths import Widths
 
 # These affect speed and memory, not validity.
-_FIRST_WIDTH, _GROWTH = 400, 5
 _LABELS_A_TASK = 4000
 _BATCHES_A_WIDTH, _FEWEST_TASKS_A_BATCH = 8, 8
 _NODES_A_LABEL, _CELLS_A_LABEL = 0.5, 400
@@ -36,27 +36,19 @@ _MEMORY_A_CELL = 16  # in bytes, so that the costs to go take an eighth of it
 _CELLS_FOR_CAPS = 2_000_000
 
 
-def solve_automata(run: Run) -> None:
+def solve_automata(run: Run, widths: Widths) -> None:
     for level, _ in open_levels(run):
         goal = Goal.of_level(run, level)
         with contextlib.suppress(OutOfTime):  # a proof stops the goal's clock too
-            _widen(with_floors_alone(goal, _CELLS_FOR_CAPS) if level else goal, level)
+            _widen(with_floors_alone(goal, _CELLS_FOR_CAPS) if level else goal, level, widths)
 
 
-def _widen(goal: Goal, level: int) -> None:
-    """Passes of growing width, until the goal's clock stops."""
+def _widen(goal: Goal, level: int, widths: Widths) -> None:
     diagram, root = RelaxedDiagram(goal, hurried=True), _root(goal)
     skips = any(member.may_overtake for member in goal.members)
-    widest, width = _widest_beam(goal, root), _FIRST_WIDTH
-    while True:
-        width = max(1, min(width, widest))
+    for width in widths.up_to(_widest_beam(goal, root), goal.run):
         diagram.grow(width**_SKIP_NODES_POWER if skips else width * _NODES_A_LABEL)
         _Pass(goal, level, diagram, width).search(root)
-        goal.run.clock.check()
-        if width >= widest:
-            goal.run.best_known.message = "dp reached its memory limit"
-            return
-        width *= _GROWTH
 
 
 def _root(goal: Goal) -> Labels:

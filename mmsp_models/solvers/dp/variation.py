@@ -23,10 +23,9 @@ from ...objectives.levelling.simulator import VariationSimulator
 from ...running import Run
 from ..warm_start import offer_claimed
 from .layers import demand_strides
+from .widths import Widths
 
-# These affect speed, not validity.
-_STATES_A_TASK = 20_000
-_FIRST_WIDTH, _GROWTH = 1000, 10
+_STATES_A_TASK = 20_000  # it affects speed, not validity
 
 _KEY, _COST, _PARENT, _MODEL = range(4)  # the rows of what `_extend` finds
 
@@ -45,18 +44,11 @@ class _Layer(NamedTuple):
     costs: IntArray  # (states,), in ticks: of the positions so far, this one included
 
 
-def solve_variation(run: Run) -> None:
-    """Passes of growing width. A proof stops the run's clock, and with it this loop."""
+def solve_variation(run: Run, widths: Widths) -> None:
     squares = _squares_of(run)
     state_bytes = 3 * run.instance.n_units + 60 * len(squares.demands)  # its links, and its children before the cut
-    widest = max(1, run.memory // state_bytes)
-    width = _FIRST_WIDTH
-    while not run.clock.expired():
-        _Pass(run, squares, min(width, widest)).search()
-        if width >= widest:
-            run.best_known.message = "dp reached its memory limit"
-            return
-        width *= _GROWTH
+    for width in widths.up_to(run.memory // state_bytes, run):
+        _Pass(run, squares, width).search()
 
 
 def _squares_of(run: Run) -> _Squares:

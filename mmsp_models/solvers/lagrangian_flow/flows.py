@@ -15,6 +15,7 @@ from ...core.errors import UnsupportedError
 from ...lp.program import Program, Rows
 from ...lp.solving import solve_program
 from ...running import Run
+from ...running.turns import calling_a_solver
 from ..cp_sat import run_solver
 from ..euler import euler_trail, islands
 from .networks import Network
@@ -80,7 +81,8 @@ class FlowModel:
         rows = Rows(starts, np.concatenate(arcs), entries, np.where(is_equation, upper, -np.inf), upper)
         costs, capacities = self._network.costs[0].astype(float), self._capacities.astype(float)
         program = Program(costs, np.zeros(len(costs)), capacities, np.ones(len(costs), bool), rows)
-        values = solve_program(program, seconds=run.clock.remaining(), should_stop=run.clock.expired).values
+        with calling_a_solver(threads=1):
+            values = solve_program(program, seconds=run.clock.remaining(), should_stop=run.clock.expired).values
         if values is None:
             return Verdict.OPEN
         flow = np.rint(values).astype(np.int64)

@@ -30,8 +30,9 @@ def priced_flow(run: Run) -> None:
         settle_rules(run)
     for level, _ in open_levels(run):
         goal = with_floors_alone(Goal.of_level(run, level), _CELLS_ALONE)
+        diagram = RelaxedDiagram(goal, close=GapClosing(goal, functools.partial(_offer, goal, level)).close)
         with contextlib.suppress(OutOfTime):  # a proof stops the goal's clock too
-            RelaxedDiagram(goal, close=GapClosing(goal, functools.partial(_offer, goal, level)).close).improve(goal.run)
+            diagram.improve(goal.run)
             goal.run.clock.check()
             run.best_known.message = "too many edges are left for a flow"
 

@@ -25,9 +25,9 @@ class Account:
         self._own_bounds: dict[Hashable, Fraction] = {}
         self._credit = self._age()
 
-    def note_bound(self, on: Hashable, bound: Fraction, value: Fraction | None) -> None:
-        """Its own bound counts, so that a step which is catching up with another is not starved."""
-        before = self._own_bounds.get(on, Fraction())
+    def note_bound(self, on: Hashable, bound: Fraction, known: Fraction, value: Fraction | None) -> None:
+        """Its own bound counts, so that a step which is catching up with the one that is `known` is not starved."""
+        before = self._own_bounds.setdefault(on, min(bound, known)) if bound else bound
         if value is not None and before < bound <= value:
             self._own_bounds[on] = bound
             self._credit += float((bound - before) / (value - before)) * self._age()

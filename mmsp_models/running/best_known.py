@@ -93,7 +93,7 @@ class BestKnown:
     def raise_bound(self, bound: Fraction, source: str, level: int = 0, rules: tuple[str, ...] = ()) -> None:
         """Every value is a whole multiple of the level's step, so a bound may be rounded up to one."""
         if seat := own_seat():
-            seat.account.note_bound(("level", level), bound, self.value(level))
+            seat.account.note_bound(("level", level), bound, self.bounds[level], self.value(level))
         self._raise_bound(bound, source, level, rules)
 
     def _raise_bound(self, bound: Fraction, source: str, level: int, rules: tuple[str, ...]) -> None:
@@ -116,7 +116,7 @@ class BestKnown:
         claim = claim._replace(bound=math.ceil(claim.bound / step) * step)
         with self._lock:
             if seat := own_seat():
-                seat.account.note_bound(("rank", rank), claim.bound, self.rank_value(rank))
+                seat.account.note_bound(("rank", rank), claim.bound, self.claims[rank].bound, self.rank_value(rank))
             if not self._frozen and claim.bound > self.claims[rank].bound:
                 self.claims[rank] = claim
                 total = sum((self.claims[each].bound for each in self._ranks_in(level)), Fraction())

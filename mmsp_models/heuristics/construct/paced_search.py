@@ -5,7 +5,7 @@ demand is left. That is the log of the chance that random draws would bring just
 *stiffness*. It binds loosely early in the day and ever more tightly towards its end.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,10 +13,24 @@ from ...core.arrays import FloatArray, IntArray
 from ...native.compiling import jit
 from ...running import Clock
 from ..beam import Beam
-from .stoppage_steps import StoppageSteps
 
 _HASH_FACTOR = 1_000_003
 _LEARNT_SHARE = 0.7  # of the day; after it, the last units of each model tell little about its multiplier
+
+
+class Stepper(Protocol):
+    """Of two labels that agree in the `telling` columns of the state, only the better is needed."""
+
+    start: IntArray  # (1, columns)
+    demands: IntArray
+    units: int  # to be placed; at most all that are in demand
+    telling: slice
+
+    def outlooks(self, t: int, states: IntArray) -> FloatArray:
+        """(labels, models): what each next unit is taken to cost, with what it leads to."""
+
+    def advance(self, states: IntArray, parents: IntArray, models: IntArray) -> tuple[IntArray, FloatArray]:
+        """The new states, and the cost that is settled on the way to each."""
 
 
 class Paced(NamedTuple):
@@ -24,9 +38,9 @@ class Paced(NamedTuple):
     multipliers: FloatArray  # (models,): those that would have done the pacing's work
 
 
-def paced_search(stepper: StoppageSteps, width: int, multipliers: FloatArray, stiffness: float, clock: Clock) -> Paced:
+def paced_search(stepper: Stepper, width: int, multipliers: FloatArray, stiffness: float, clock: Clock) -> Paced:
     """Up to `width` labels are extended in each position. `multipliers` are earned by each unit of a model."""
-    demands, units = stepper.demands, int(stepper.demands.sum())
+    demands, units = stepper.demands, stepper.units
     with np.errstate(divide="ignore"):
         charges = (
             -stiffness * np.log(np.arange(demands.max() + 1) / np.maximum(1, demands)[:, None]) - multipliers[:, None]

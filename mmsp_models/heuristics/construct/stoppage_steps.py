@@ -11,6 +11,8 @@ from ...native.compiling import jit
 from ...native.lanes import store
 from ...objectives.stoppage.ahead import Ahead, ahead_of, begin, empty_state, launch, run_events
 from ...objectives.stoppage.simulator import StoppageSimulator
+from ...running import Clock
+from .paced_search import Paced, paced_search
 
 # These affect how well the beam does, not validity.
 _WHOLE_SHARE, _LATENESS_SHARE = 0.2, 0.9
@@ -19,11 +21,12 @@ _CAP_IN_TASKS = 20
 
 
 class StoppageSteps:
-    """Costs are in ticks. Of two labels that agree in the `telling` columns of the state, only the better is needed."""
+    """Costs are in ticks."""
 
     def __init__(self, simulator: StoppageSimulator) -> None:
         line = simulator.line
         self.demands = np.array(simulator.instance.demands)
+        self.units, self.spread = simulator.instance.n_units, max(1, float(line.times.std(axis=0).mean()))
         self._ahead = ahead_of(line, cap=_CAP_IN_TASKS * int(line.times.max()))
         self.start = empty_state(line, self._ahead)[None]
         for model in simulator.previous:
@@ -32,14 +35,15 @@ class StoppageSteps:
         is_long_line = self.start.shape[1] - cells > _TELLING_UNITS
         self.telling = slice(cells, cells + _TELLING_UNITS) if is_long_line else slice(None)
 
+    def search(self, width: int, multipliers: FloatArray, stiffness: float, clock: Clock) -> Paced:
+        return paced_search(self, width, multipliers, stiffness, clock)
+
     def outlooks(self, t: int, states: IntArray) -> FloatArray:
-        """(labels, models): what each next unit is taken to cost."""
-        is_last = t == self.demands.sum() - 1
+        is_last = t == self.units - 1
         whole_share = max(_WHOLE_SHARE, is_last)
         return _outlooks(self._ahead, states, len(self.demands), float(whole_share), _LATENESS_SHARE * (not is_last))
 
     def advance(self, states: IntArray, parents: IntArray, models: IntArray) -> tuple[IntArray, FloatArray]:
-        """The new states, and the stoppage that is settled on the way to each."""
         return _advance(self._ahead, states, parents, models)
 
 

@@ -4,12 +4,14 @@ Each stage starts from the best sequence so far. What earlier stages won is guar
 """
 
 import contextlib
+import functools
 import itertools
 import math
 from fractions import Fraction
 
 import numpy as np
 
+from ...core.arrays import SequenceArray
 from ...core.errors import InputError, narrowed
 from ...core.rules import CountRule, FrozenStart, Placement, keeping_only
 from ...objectives.scoring import SimulatedTerm, simulator_for
@@ -19,7 +21,7 @@ from ...running import Run
 from ...running.clock import OutOfTime
 from ...running.registry import method, require
 from ..construct.starts import in_rhythm, offer_construction, offer_starts
-from . import stoppage_beams
+from . import beams
 from .cooling import Plan
 from .stages import Stage, anneal_stage
 from .walk import Tier
@@ -34,6 +36,7 @@ _BRIEF_SWEEPS, _BRIEF_PATIENCE = 2000, 20  # moves, in units x log2(units) and i
 _BEFORE_SLOPE_SHARE, _SLOPE_SHARE = 0.03, 0.95
 _FEWEST_UNITS_FOR_SLOPE, _ROOMS_AN_OVERLOAD = 60, 5
 _RARE_OVERLOADS = 0.8  # for each unit
+_POLISHING_HEAT = 0.3
 _TRIAL_SWAPS = 8
 _DOMINANCE = 10  # a term goes first if one tick of it outweighs so many swaps' effect on all the lighter ones
 
@@ -56,9 +59,9 @@ def improve(run: Run, patience: float = _PATIENCE, heat: float = 1) -> None:
     stages = [Stage(tier, tiers[:number], hard) for number, tier in enumerate(tiers)]
     is_timed = run.iterations is None and run.clock.remaining() < math.inf
     plan = Plan(patience, heat=heat)
-    if is_timed and stoppage_beams.suit(run):
+    if is_timed and beams.suit(run):
         _take_turns(run.share(_BEFORE_BEAMS_SHARE), stages, plan)
-        stoppage_beams.search_by_beams(run.share(_BEAMS_SHARE))
+        beams.search_by_beams(run.share(_BEAMS_SHARE), functools.partial(_polish, stages[0], plan))
     hands_over = is_timed and len(stages) > 1
     _take_turns(run, stages, plan._replace(hands_over=hands_over))
     if hands_over:  # what the last stage could not use goes back to the others
@@ -76,6 +79,13 @@ def _take_turns(run: Run, stages: list[Stage], plan: Plan) -> None:
         anneal_stage(own, stage, plan)
 
 
+def _polish(stage: Stage, plan: Plan, run: Run, start: SequenceArray) -> SequenceArray:
+    """Too cold to undo what a beam has found."""
+    if (slope := _slope(run, stage.main)) and _overloads_are_rare(run, stage.main):
+        stage = stage._replace(main=[*stage.main, slope])
+    return anneal_stage(run, stage, plan._replace(heat=plan.heat * _POLISHING_HEAT), start)
+
+
 def mend(run: Run, patience: float = _PATIENCE) -> None:
     """Begin with a construction, and search only until the hard rules are kept."""
     offer_starts(run)
@@ -88,7 +98,7 @@ def mend(run: Run, patience: float = _PATIENCE) -> None:
         _mend_hard_rules(run, _hard_tier(run), patience)
 
 
-def improve_briefly(run: Run, share: float = 0.1) -> None:
+def improve_briefly(run: Run, share: float = 0.05) -> None:
     """Enough for an exact method to start from."""
     units = run.instance.n_units
     moves = min(_BRIEF_SWEEPS * units * units.bit_length(), _BRIEF_PATIENCE * units**3)

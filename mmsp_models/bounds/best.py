@@ -12,7 +12,7 @@ from ..objectives.windows import Spacing
 from ..objectives.workers import WorkerPolicy
 from ..running import Run
 from ..running.clock import OutOfTime
-from ..running.scheduler import Step, schedule
+from ..running.scheduler import MINOR, Step, schedule
 from .counting import apply_capacity
 from .lagrangian.completion import with_floors_alone
 from .lagrangian.decomposition import Groups
@@ -27,7 +27,6 @@ from .stoppage.sections import apply_sections
 _ALONE_CELLS, _QUICK_ALONE_CELLS = 20_000_000, 2_000_000
 _TRIAL_NODES = 3000
 _PLACEMENT_STRIDE = 0.15  # of the gap, for each search
-_LATER_RANK_SHARE = 0.3  # of that of the rank before
 
 
 def floors_alone(run: Run) -> dict[int, Fraction]:
@@ -78,7 +77,7 @@ def _each_rank(run: Run, method: Callable[[Goal], None], levels: int | None = 1)
     if all(isinstance(objective, LineStoppage) for objective in run.problem.objectives):
         raise UnsupportedError("it does not serve line stoppage")
     steps = [
-        Step(f"alone, on {rank.text}", functools.partial(_under_caps, rank=at, method=method), _LATER_RANK_SHARE**at)
+        Step(f"alone, on {rank.text}", functools.partial(_under_caps, rank=at, method=method), MINOR**at)
         for at, rank in enumerate(run.scorer.ranks)
         if levels is None or rank.level < levels
     ]
@@ -89,12 +88,15 @@ def _under_caps(run: Run, rank: int, method: Callable[[Goal], None]) -> None:
     """A bound gains from tight caps on the ranks before it, so it begins again with new ones, ever more seldom."""
     known, caps, began = run.best_known, None, 0.0
 
-    def may_stop() -> bool:
-        return known.is_settled(rank) or (known.seconds() > 2 * began and known.caps(rank) != caps)
+    def present_caps() -> list[int]:
+        return [cap // run.scorer.ranks[earlier].step for earlier, cap in known.caps(rank).items()]
 
-    while known.caps(rank) != caps and not known.is_settled(rank):
+    def may_stop() -> bool:
+        return known.is_settled(rank) or (known.seconds() > 2 * began and present_caps() != caps)
+
+    while present_caps() != caps and not known.is_settled(rank):
         run.clock.check()
-        caps, began = known.caps(rank), known.seconds()
+        caps, began = present_caps(), known.seconds()
         with contextlib.suppress(OutOfTime):
             goal = _alone(Goal.of_rank(run.until(may_stop), rank), _ALONE_CELLS)
             if goal.in_row(0):
@@ -110,14 +112,18 @@ def _alone(goal: Goal, cells: int) -> Goal:
 def _graphs(goal: Goal, closing: Callable[[Goal], CloseGap] | None) -> None:
     """`contexts` is mostly the stronger on stations, and `groups` on anything else that is too much for one graph."""
 
+    diagram = _stronger_diagram(goal, closing(goal) if closing else None)
+
     def contexts(run: Run) -> None:
-        own = dataclasses.replace(goal, run=run.within(threads=1))
-        _stronger_diagram(own, closing(own) if closing else None).improve(own.run)
+        diagram.improve(run.within(threads=1))
 
     def groups(run: Run) -> None:
-        Groups(goal).improve(run.within(threads=max(1, run.threads - 1)))
+        # Beside a graph of everything, groups can only gain by rounding, which closing the gap does too.
+        own = run.until(lambda: closing is not None and diagram.has_everything)
+        Groups(goal).improve(own.within(threads=max(1, run.threads - 1)))
 
-    schedule(goal.run, [Step(f"{each.__name__}, on {goal.text}", each) for each in (contexts, groups)])
+    share = MINOR if goal.forgetful else 1
+    schedule(goal.run, [Step(f"contexts, on {goal.text}", contexts), Step(f"groups, on {goal.text}", groups, share)])
 
 
 def _stronger_diagram(goal: Goal, close: CloseGap | None) -> RelaxedDiagram:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable
 from fractions import Fraction
 
 # These affect speed and strength, not validity.
-_GRACE_SECONDS = 1.0  # of work. A new step counts as having closed its gap so long ago
+_GRACE_SECONDS = 0.4  # of work. A new step counts as having closed its gap so long ago
 _FORGETTING = 2  # a gain counts less by this power of the work done since
 GOOD_PACE = 0.03  # steps that have lately closed so much of their gaps between them get their whole share
 _LEAST_PACE = 0.003  # no step is ever given up

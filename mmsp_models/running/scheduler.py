@@ -18,7 +18,8 @@ from .turns import Cores, Seat, own_seat, seated, standing_aside
 
 LOG = logging.getLogger("mmsp_models")
 
-# These affect speed and strength, not validity. They are seconds of work.
+# These affect speed and strength, not validity. Seconds are those of work.
+MINOR = 0.25  # the share of a step that is seldom the one to decide
 _HEAD_START = 1.0  # of the steps with a whole share, so that an easy problem never loads the others
 _FIRST_OVERDRAFT, _OVERDRAFT_GROWTH = 1.0, 4
 

@@ -18,7 +18,9 @@ from .accounts import GOOD_PACE, Account
 T = TypeVar("T")
 U = TypeVar("U")
 
-_TURN_SECONDS = 0.03  # it affects speed, not validity
+# These affect speed, not validity.
+_TURN_SECONDS = 0.03
+_PROVERS_WEIGHT = 1.5  # beside a search on two cores, the one that leads keeps a core to itself
 _POLL_SECONDS = 0.05  # how soon a waiting thread sees that its step is over
 
 
@@ -97,11 +99,11 @@ class Cores:
             self._hand_out()
 
     def _weight(self, account: Account) -> float:
-        """The steps that are not steady divide one share between them, or less if they have all slowed down."""
+        """The steps that are not steady divide a fixed weight between them, or less if they have all slowed down."""
         if account.steady:
             return account.share
         paces = sum(each.share * each.pace() for each in self._passes if not each.steady)
-        return account.share * account.pace() / max(GOOD_PACE, paces)
+        return _PROVERS_WEIGHT * account.share * account.pace() / max(GOOD_PACE, paces)
 
     def _hand_out(self) -> None:
         if self._opening:
@@ -168,6 +170,12 @@ _seat: contextvars.ContextVar[Seat | None] = contextvars.ContextVar("seat", defa
 def own_seat() -> Seat | None:
     """None outside a schedule."""
     return _seat.get()
+
+
+def note_untried(has_more: bool) -> None:
+    """A bound that has yet to try some rule, or to settle a target, has not stalled."""
+    if seat := _seat.get():
+        seat.account.has_more_to_try = has_more
 
 
 def make_way() -> None:

@@ -17,7 +17,7 @@ from ..objectives.own import OwnObjective
 from ..objectives.workers import WorkerPolicy
 from ..running import Run
 from ..running.registry import method
-from ..running.scheduler import LOG, Step, schedule
+from ..running.scheduler import LOG, MINOR, Step, schedule
 from .assignment import may_be_slow
 from .dp.method import only_levels
 from .enumeration import log_work
@@ -26,7 +26,6 @@ from .steps import FOR_THE_FIRST_LEVEL, STEPS, suits
 _ENUMERATED_CELLS, _CELLS_A_SECOND_IN_PYTHON = 3e6, 5e6
 _SHORT_DAY, _MIDDLING_DAY = 60, 200  # units
 _FEW_MIXES, _MIXES_ON_A_SHORT_DAY = 1e10, 1e13  # of remaining demand, among which `dp` may well end
-MINOR = 0.25
 
 
 class Row(NamedTuple):
@@ -47,6 +46,10 @@ def _is_enumerable_in_python(run: Run) -> bool:
 
 def _is_quick_to_assign(run: Run) -> bool:
     return suits("assignment", run) and not may_be_slow(run)
+
+
+def _is_stoppage_alone(run: Run) -> bool:
+    return bool(run.problem.single and stoppage_ranks(run)) and run.instance.n_units > _SHORT_DAY
 
 
 def _has_few_mixes(run: Run) -> bool:
@@ -77,10 +80,11 @@ TABLE = [
         cutoffs.serves,
         {"search": 1, "branch-and-bound": 1, "placement": MINOR, "sections": MINOR},
     ),
+    Row("Line stoppage alone, on more", _is_stoppage_alone, {"search": 1, "sections": 1, "heaviest": 1}),
     Row(
-        "Other line stoppage",
+        "Line stoppage as one of several levels",
         lambda run: bool(stoppage_ranks(run)),
-        {"search": 1, "sections": 1, "heaviest": 1, "lagrangian": MINOR, "cp-sat": MINOR},
+        {"search": 1, "sections": 1, "heaviest": 1, "lagrangian": 1, "cp-sat": MINOR},
     ),
     Row("Few mixes of demand", _has_few_mixes, {"search": 1, "dp": 1, "lagrangian": MINOR, "cp-sat": MINOR}),
     Row("Up to 200 units, or 60 for stations alone", _is_middling, {"search": 1, "lagrangian": 1, "cp-sat": MINOR}),

@@ -16,6 +16,7 @@ from ...automata.machines import costs_along, machines_of
 from ...automata.members import Member
 from ...core.errors import narrowed
 from ...running.run import Run
+from ...running.turns import note_untried
 from .dual import LagrangianDual, Multipliers
 from .goals import Goal
 from .products import product_of
@@ -73,7 +74,9 @@ class Groups:
         self._goal = dataclasses.replace(self._goal, run=run)
         self.bound_alone()
         while len(self._groups[0].members) < len(self._goal.members) and self._work < _MOST_WORK_A_BYTE * run.memory:
-            run.for_each(self._restrict, [group for group, conflict in self._conflicts().items() if conflict > 0])
+            open_groups = [group for group, conflict in self._conflicts().items() if conflict > 0]
+            note_untried(any(map(self._untried, open_groups)))
+            run.for_each(self._restrict, open_groups)
             if not self._merge():
                 self._work *= _WORK_GROWTH
 
@@ -90,17 +93,22 @@ class Groups:
         conflicts = {group: sum(costs.get(each, 0) for each in group.members) - group.bound for group in self._groups}
         return dict(sorted(conflicts.items(), key=lambda item: -item[1]))
 
+    def _untried(self, group: _Group) -> list[Member]:
+        """The restrictions that it has yet to try, but for those with very many states, which are mostly loose counts."""
+        outside = (each for each in self._restrictions if each not in group.members and each not in group.gains)
+        return [each for each in outside if each.states <= _PROMISING_STATES]
+
     def _restrict(self, group: _Group) -> None:
         """Try each restriction, the most promising first, and keep those that raise the bound."""
 
         def promise(member: Member) -> tuple[float, bool, int]:
-            # One with a single state only closes some positions, and one with very many is mostly a loose count.
+            # One with a single state only closes some positions.
             gain = group.gains.get(member, math.inf if member.states <= _PROMISING_STATES else 0)
             return -gain, member.states == 1, member.states
 
         before = group
         waiting = sorted((each for each in self._restrictions if each not in group.members), key=promise)
-        untried = [each for each in waiting if promise(each)[0] == -math.inf]
+        untried = sorted(self._untried(group), key=promise)
         hurry = any(group.work * each.states <= _SOON * self._work for each in untried)
         for member in (untried if hurry else waiting)[:_MOST_TRIALS]:
             larger = self._join([group], (member,))

@@ -10,6 +10,7 @@ from ...core.arrays import IntArray
 from ...core.errors import narrowed
 from ...running import Run
 from ...running.clock import WorkClock
+from ...running.turns import note_untried
 from .contexts import Contexts
 from .dual import LagrangianDual, Multipliers
 from .goals import Goal
@@ -64,6 +65,10 @@ class RelaxedDiagram:
     @property
     def members(self) -> list[Member]:
         return [*self._goal.forgetful, *self._exact]
+
+    @property
+    def has_everything(self) -> bool:
+        return len(self._exact) == len(self._goal.members)
 
     def dual(self, row: int = 0) -> LagrangianDual:
         """At the best multipliers so far. Row 0 is bounded under the caps, and any other row by itself."""
@@ -135,9 +140,11 @@ class RelaxedDiagram:
     def grow(self, nodes: float) -> None:
         """Add to the graph and solve its dual again, until there are about so many nodes or nothing more fits."""
         while self._allowed_nodes < nodes and self._may_add_members():
+            note_untried(True)
             self._allowed_nodes = max(_NODES_BESIDE_CONTEXTS, self._allowed_nodes * _GROWTH_WITHOUT_CONTEXTS)
             if self._add_members(self._allowed_nodes):
                 self.optimise(0)
+        note_untried(self._may_add_members())
         while not self._is_full and len(self.product.states) * _LEAST_GROWTH < nodes:
             self._refine(growth=min(_GROWTH, nodes / len(self.product.states)))
 

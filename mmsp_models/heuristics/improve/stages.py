@@ -21,7 +21,7 @@ from .cooling import Plan, cool_in_rounds
 from .teams import UNITS_A_THREAD, Standing, Team
 from .walk import Tier, Walk, value_of
 
-_HEAT_FOR_CHANGES, _HEAT_FOR_STOPPAGE = 0.85, 1.4  # they affect how well the search does, not its validity
+_HEAT_FOR_CHANGES, _HEAT_FOR_STOPPAGE = 0.85, 2.4  # they affect how well the search does, not its validity
 
 
 class Stage(NamedTuple):

@@ -15,6 +15,7 @@ from ...bounds.lagrangian.products import Product
 from ...core.arrays import IntArray, SequenceArray
 from ...running import Run
 from ...running.clock import OutOfTime
+from ...running.turns import note_untried
 from .fixing import Fixing
 from .flows import FlowModel, Verdict
 from .guided_search import GuidedSearch
@@ -67,6 +68,7 @@ class GapClosing:
         while (gap := self._gap()) > 0:
             target = goal.known_bound() + min(reach, gap - 1)
             product = None if target == last else unfolding.within(target, most_nodes)
+            note_untried(product is not None)  # a target gives nothing until it is settled
             if product is None or not self._settle(product, unfolding.multipliers, target):
                 return
             reach, last = 2 * reach + 1, target

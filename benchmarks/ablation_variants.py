@@ -1,0 +1,141 @@
+"""What ablation.py changes: each mechanism switched off, and each family of numbers halved and doubled.
+
+Names are the package's private ones, without `mmsp_models.`. A variant runs only on the cases that it can affect.
+"""
+
+import math
+import pkgutil
+import types
+from typing import NamedTuple
+
+from mmsp_models.bounds.lagrangian.diagram import CloseGap, RelaxedDiagram
+from mmsp_models.bounds.lagrangian.goals import Goal
+from mmsp_models.solvers.lagrangian_flow.flows import Verdict
+
+IMPROVE = "heuristics.improve."
+LAGRANGIAN, FLOW = "bounds.lagrangian.", "solvers.lagrangian_flow."
+NO_COUNTS = types.SimpleNamespace(found_in=lambda _: [])
+
+
+class Variant(NamedTuple):
+    name: str
+    cases: str
+    changes: dict[str, object]
+
+
+def nothing(*_: object, **__: object) -> None:
+    return None
+
+
+def plain_diagram(goal: Goal, close: CloseGap | None) -> RelaxedDiagram:
+    return RelaxedDiagram(goal, close=close)
+
+
+def family(name: str, cases: str, **by_module: str) -> list[Variant]:
+    """A module's keyword has `__` for each dot."""
+    paths = [f"{module.replace('__', '.')}.{each}" for module, names in by_module.items() for each in names.split()]
+    usual = {path: pkgutil.resolve_name(f"mmsp_models.{path}") for path in paths}
+
+    def scaled(factor: float) -> dict[str, object]:
+        return {
+            path: max(1, round(old * factor)) if isinstance(old, int) else old * factor for path, old in usual.items()
+        }
+
+    return [Variant(f"{name}, {how}", cases, scaled(factor)) for how, factor in [("halved", 0.5), ("doubled", 2)]]
+
+
+SEARCH = [
+    Variant("No beams", "skips stations", {IMPROVE + "beams._FEWEST_UNITS": math.inf}),
+    Variant("No polishing of a beam's sequence", "skips stations", {IMPROVE + "search._polish": lambda *all: all[-1]}),
+    Variant("No utility work beside rare overloads", "skips", {IMPROVE + "search._slope": nothing}),
+    Variant("No moves among like models", "day renault", {IMPROVE + "stages._kin": nothing}),
+    Variant("No moves of whole runs", "day renault", {IMPROVE + "stages._run_kinds": nothing}),
+    Variant("No moves aimed at stops", "stops", {IMPROVE + "walk._FEWEST_SPOTTED_UNITS": math.inf}),
+    Variant("No learning of the freezing point", "day cars stops", {IMPROVE + "cooling._FEWEST_UNITS_TO_FREEZE": 1e9}),
+    Variant("No quench", "day cars stops", {IMPROVE + "cooling._QUENCH_SHARE": 0}),
+    Variant("No heat for skewed steps", "stops renault", {IMPROVE + "annealing._MOST_EXTRA_HEAT": 1}),
+    Variant("No less heat for changes", "day renault", {IMPROVE + "stages._HEAT_FOR_CHANGES": 1}),
+    Variant("No more heat for stoppage", "stops", {IMPROVE + "stages._HEAT_FOR_STOPPAGE": 1}),
+    Variant("No timing of moves", "day cars stops renault", {IMPROVE + "annealing.Chain._time_sorts": nothing}),
+    Variant(
+        "Equal time for all moves",
+        "day cars stops renault",
+        {IMPROVE + "annealing._EVEN_SHARE": 1, IMPROVE + "annealing._EVEN_SHARE_IF_AIMED": 1},
+    ),
+    Variant("No handing over between levels", "renault", {IMPROVE + "cooling._IDLE_ROUNDS": 1000}),
+    Variant("No rhythm for exact counts", "rhythm", {IMPROVE + "search.CountRule": NO_COUNTS}),
+    *family("Temperatures", "day cars stops", heuristics__improve__annealing="_FIRST_SHARE _LAST_SHARE"),
+    *family(
+        "Lengths of rounds",
+        "day cars stops",
+        heuristics__improve__cooling="_FIRST_ROUND_SWEEPS _ROUND_GROWTH _DESCENT_SWEEPS _DESCENT_MOVES _EPOCHS",
+    ),
+    *family(
+        "Tallies of moves",
+        "day cars stops",
+        heuristics__improve__annealing="_SIDEWAYS_WORTH _PRIOR_SUCCESSES _EVEN_SHARE _EPOCH_PER_TIMING",
+    ),
+    *family(
+        "Rates of the mean field",
+        "skips stations",
+        heuristics__construct__station_steps="_RATE_A_SKIP _RATE_A_DEVIATION",
+    ),
+    *family(
+        "Sizes of beams",
+        "skips stations",
+        heuristics__improve__beams="_LEARNING_SWEEPS _LEARNING_WIDTH _GROWTH _IDLE_SWEEPS",
+    ),
+]
+
+BOUNDS = [
+    Variant("No sifting", "proof contexts", {LAGRANGIAN + "diagram._LEAST_WORK_FOR_SIFTING": math.inf}),
+    Variant("One walk a round", "proof contexts groups", {LAGRANGIAN + "dual._MOST_WALKS": 1}),
+    Variant("No walks kept between graphs", "proof contexts dp", {LAGRANGIAN + "dual._KEPT_WALKS": 0}),
+    Variant("No widening of the box", "proof contexts groups dp", {LAGRANGIAN + "dual._WIDENINGS": 0}),
+    Variant("No hubs", "groups", {LAGRANGIAN + "products.hub_of": nothing}),
+    Variant("No overworked station apart", "loose", {"bounds.best._stronger_diagram": plain_diagram}),
+    Variant("No exact graph at once", "car-proof", {LAGRANGIAN + "diagram._WORK_FOR_EVERYTHING": 0}),
+    Variant("No haste with untried rules", "groups", {LAGRANGIAN + "decomposition._SOON": 0}),
+    Variant(
+        "No beam among the survivors", "proof car-proof", {FLOW + "gap_closing.GuidedSearch.search": lambda *_: ()}
+    ),
+    Variant("No HiGHS before CP-SAT", "proof", {FLOW + "flows.FlowModel._by_highs": lambda *_: Verdict.OPEN}),
+    Variant("No hurried duals in dp", "dp", {LAGRANGIAN + "diagram._HURRIED_PRECISION": 2e-5}),
+    *family(
+        "Sizes of the box",
+        "proof contexts groups",
+        bounds__lagrangian__dual="_FIRST_BOX_DIVISOR _REOPENED_BOX_DIVISOR _WIDEST_BOX",
+    ),
+    *family(
+        "Rounds of the dual",
+        "proof contexts dp",
+        bounds__lagrangian__diagram="_FEWEST_ROUNDS _SPARE_ROUNDS _ROUNDS_A_CAP",
+        bounds__lagrangian__dual="_MOST_SIFTINGS _ROUNDS_A_SIFTING",
+    ),
+    *family(
+        "Sizes of sifting",
+        "proof contexts",
+        bounds__lagrangian__dual="_SIFTED_SHARE _FEWEST_SIFTED _FIRST_WIDTH_DIVISOR _FINER_IN_A_SUBGRAPH",
+    ),
+    *family(
+        "Sizes of groups",
+        "groups",
+        bounds__lagrangian__decomposition="_FIRST_WORK _MOST_TRIALS _TRIAL_PASSES _FIRST_ROUNDS _ROUNDS_A_MODEL",
+    ),
+    *family(
+        "Sizes of closing",
+        "proof car-proof",
+        bounds__lagrangian__diagram="_FIRST_CLOSED_NODES _FIRST_CLOSING_SECONDS _CLOSING_SHARE",
+        solvers__lagrangian_flow__gap_closing="_LEAST_NODES _ARCS_A_SECOND _ARCS_WITHOUT_BEAM",
+    ),
+    *family("Guides of dp", "dp", solvers__dp__automata="_NODES_A_LABEL _CELLS_A_LABEL _LABELS_A_TASK"),
+]
+
+SCHEDULE = [
+    Variant("No heed to gains", "whole-day long-stops", {"running.accounts.Account.pace": lambda _: 1.0}),
+    Variant("No heed to untried rules", "march", {"running.accounts.GOOD_PACE": 0.003}),
+    Variant("No head start", "whole-day short-day", {"running.scheduler._HEAD_START": 0}),
+    Variant("No teams of threads", "march long-stops", {IMPROVE + "stages.UNITS_A_THREAD": 10**6}),
+    *family("Grace and turns", "whole-day march", running__accounts="_GRACE_SECONDS", running__turns="_TURN_SECONDS"),
+    *family("The provers' weight", "whole-day march long-stops", running__turns="_PROVERS_WEIGHT"),
+]

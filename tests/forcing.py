@@ -7,6 +7,7 @@ import random
 from reference import tiny
 
 import mmsp_models as mmsp
+from mmsp_models.solvers.dp.widths import Widths
 
 TABLE_BOUNDS = ["alone", "groups", "contexts"]
 SKIP = [mmsp.OverloadSituations(), mmsp.OverloadSituations(regenerate=False)]
@@ -19,9 +20,9 @@ ISLANDS = dataclasses.replace(
 )
 PLAIN = {"formulation": "plain"}
 NARROW_BEAM = {
-    "solvers.dp.automata._FIRST_WIDTH": 1,
+    "solvers.dp.method.dp.__kwdefaults__": {"first_width": 1, "growth": 5.0, "last_width": 0},
+    "solvers.dp.method._USUAL": Widths(first=1),
     "solvers.dp.automata._LABELS_A_TASK": 1,
-    "solvers.dp.variation._FIRST_WIDTH": 1,
     "solvers.dp.variation._STATES_A_TASK": 2,
 }
 

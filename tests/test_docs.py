@@ -11,6 +11,8 @@ import pytest
 import mmsp_models as mmsp
 from mmsp_models.cli.app import app
 from mmsp_models.io.examples import EXAMPLES
+from mmsp_models.solvers.auto import TABLE
+from mmsp_models.solvers.steps import STEPS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -61,6 +63,16 @@ def test_the_architecture_names_every_folder():
     package, page = ROOT / "mmsp_models", text_of("docs/architecture.md")
     folders = [file.parent.relative_to(package).as_posix() for file in package.glob("*/**/__init__.py")]
     assert [folder for folder in folders if f"`{folder}/`" not in page] == []
+
+
+def test_the_manual_prints_the_table_of_auto():
+    page = text_of("docs/schedule.md")
+    rows = []
+    for row in TABLE:
+        together = [f"`{name}`" + (" ¼" if share == 0.25 else "") for name, share in row.shares.items()]
+        rows.append(f"| {row.problem} | {', '.join(f'`{name}`' for name in row.first)} | {', '.join(together)} |")
+    assert "\n".join(rows) in page
+    assert [name for name in STEPS if f"\n| `{name}` |" not in page] == []
 
 
 def test_every_source_of_a_method_is_cited():

@@ -27,7 +27,7 @@ _FIRST_OVERDRAFT, _OVERDRAFT_GROWTH = 1.0, 4
 class Step(NamedTuple):
     name: str
     method: Callable[[Run], object]
-    share: float = 1  # of the cores, against the other steps; below 1, of the memory too
+    share: float = 1  # of the cores, against the other steps; below 1, of the memory too, and it begins late
     steady: bool = False  # it keeps its share whatever it gains
     pausable: bool = True  # if not, it is stopped once it has had too much, and later begins again with more
 
@@ -48,8 +48,8 @@ def schedule(run: Run, steps: Sequence[Step]) -> None:
     tasks = []
     for step in steps:
         account = Account(scale * step.share, step.steady, is_over=lambda: run.clock.remaining() <= 0)
-        cores.open(account, after=0 if step.steady or step.share >= 1 else _HEAD_START)
-        own = run.within(memory=max(1, int(run.memory * (1 if step.steady else min(1, step.share)))))
+        cores.open(account, after=0 if step.share >= 1 else _HEAD_START)
+        own = run.within(memory=max(1, int(run.memory * min(1, step.share))))
         tasks.append(functools.partial(_carry_out, step, own, Seat(cores, account)))
     with standing_aside(), contextlib.ExitStack() as afterwards:
         if outer:

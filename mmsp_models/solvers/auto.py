@@ -13,6 +13,7 @@ from ..bounds.stoppage.sections import stoppage_ranks
 from ..core import checks
 from ..core.errors import InputError
 from ..heuristics.construct.starts import offer_starts
+from ..heuristics.improve.search import improve_briefly
 from ..objectives.own import OwnObjective
 from ..objectives.workers import WorkerPolicy
 from ..running import Run
@@ -66,7 +67,9 @@ def _is_middling(run: Run) -> bool:
 
 TABLE = [
     Row("About ten units", _has_few_sequences, {}, first=("enumeration",)),
-    Row("An own objective without tables, if time allows", _is_enumerable_in_python, {"enumeration": 1}),
+    Row(
+        "An own objective without tables, if time allows", _is_enumerable_in_python, {"search": MINOR, "enumeration": 1}
+    ),
     Row("Level scheduling, to 1,200 units", _is_quick_to_assign, {"search": 1, "dp": 1}, ("assignment", "start")),
     Row("Level scheduling, on more", lambda run: suits("assignment", run), {"search": 1, "assignment": 1}),
     Row("Changeovers alone", lambda run: suits("flow", run), {"search": 1, "flow": 1, "lagrangian": MINOR}),
@@ -104,10 +107,11 @@ def auto(run: Run, *, steps: str = "", search_share: float = 1.0) -> None:
 
 def bound_automatically(run: Run) -> None:
     """A short day is best bounded by solving it. On a longer one, the search's share goes to the bounds."""
-    row = _row_for(run)
+    row, steps = _row_for(run), FOR_THE_FIRST_LEVEL
     if run.instance.n_units > _SHORT_DAY:
         row = row._replace(shares={**row.shares, "search": 0})
-    _follow(run.until(lambda: run.best_known.open_level() != 0), row, FOR_THE_FIRST_LEVEL)
+        steps = steps | {"start": Step("start", improve_briefly, steady=True)}  # a bound need not wait for a sequence
+    _follow(run.until(lambda: run.best_known.open_level() != 0), row, steps)
 
 
 def _row_for(run: Run) -> Row:
@@ -125,8 +129,7 @@ def _follow(run: Run, row: Row, steps: Mapping[str, Step]) -> None:
         offer_starts(run)
     for step in first:
         schedule(run, [step])
-    if run.best_known.feasible:
-        schedule(run, together)
+    schedule(run, together)
 
 
 def _shares_in(text: str) -> dict[str, float]:

@@ -118,7 +118,8 @@ def run_solver(
 
     if bounded:
         solver.best_bound_callback = lambda bound: guarded(bounded, bound)
-    with calling_a_solver(run.threads) as solver.parameters.num_workers:
+    with calling_a_solver(solver.parameters.num_workers) as threads:
+        solver.parameters.num_workers = threads
         watcher = threading.Thread(target=context.copy().run, args=[watch], daemon=True)
         watcher.start()
         try:
@@ -146,6 +147,7 @@ def _new_solver(run: Run, parameters: dict[str, object]) -> "CpSolver":
     for search in ("lns_base", "lns_stalling"):
         settings = f'name: "{search}" keep_all_feasible_solutions_in_presolve: true'
         solver.parameters.merge_text_format(f"subsolver_params {{ {settings} }}")
+    solver.parameters.num_workers = run.threads
     solver.parameters.random_seed = run.seed % 2**31
     solver.parameters.max_time_in_seconds = run.clock.remaining()
     for name, value in parameters.items():

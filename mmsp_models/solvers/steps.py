@@ -12,7 +12,7 @@ from ..formulations.settings import model_size
 from ..heuristics.improve.search import improve, improve_briefly, mend
 from ..running import Run
 from ..running.registry import METHODS
-from ..running.scheduler import MINOR, Step, attempt, schedule
+from ..running.scheduler import Step, attempt, schedule
 from .assignment import assignment
 from .conflicts import settle_rules
 from .cp_sat import solve_with_cp_sat
@@ -29,7 +29,10 @@ _CP_TERMS_A_SECOND, _LP_TERMS_A_SECOND, _LEAST_SECONDS = 10_000, 60_000, 3
 def _start(run: Run) -> None:
     """Search is the quicker to keep the hard rules, and only the solver can show that they conflict."""
     if not run.best_known.feasible:
-        steps = [Step("mending", mend, steady=True), Step("conflicts", settle_rules, MINOR, pausable=False)]
+        steps = [
+            Step("mending", mend, steady=True),
+            Step("conflicts", settle_rules, share=0.5, steady=True, pausable=False),
+        ]
         schedule(run.until(lambda: run.best_known.feasible), steps)
     if run.best_known.feasible:
         improve_briefly(run)

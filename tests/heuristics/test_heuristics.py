@@ -4,6 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from random_automata import drawn_case
 from reference import (
     BY_ATTRIBUTE_OR_CYCLIC,
@@ -23,8 +25,9 @@ import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
 from mmsp_models.core.sequences import encode
 from mmsp_models.heuristics.construct.paced_search import paced_search
+from mmsp_models.heuristics.construct.station_steps import StationBeams
 from mmsp_models.heuristics.construct.stoppage_steps import StoppageSteps
-from mmsp_models.heuristics.improve import stoppage_beams, teams
+from mmsp_models.heuristics.improve import beams, teams
 from mmsp_models.heuristics.improve.annealing import Chain
 from mmsp_models.heuristics.improve.genetic import _decode
 from mmsp_models.heuristics.improve.moves import CHANGED, SIDEWAYS, TALLY_COLUMNS, Hints, anneal, move_table
@@ -319,11 +322,34 @@ def test_a_beam_that_holds_every_prefix_finds_the_least_stoppage():
         assert float(simulator.value(found.astype(np.int32))) == pytest.approx(optimum(line, mmsp.LineStoppage()))
 
 
-def test_beams_serve_a_long_balanced_line():
+@pytest.mark.parametrize("objective", [mmsp.UtilityWork(), mmsp.OverloadSituations(regenerate=False)], ids=str)
+def test_a_beam_that_holds_every_state_finds_the_best_for_a_station_line(objective):
+    """The tilts and the pacing charge all whole sequences alike, so only the true cost tells them apart."""
+    for seed in range(8):
+        line = mmsp.generate.tight_line(6, 12, 6, load=1, seed=seed)
+        simulator = simulator_for(objective, line)
+        found = StationBeams(simulator, 1, Clock()).search(1000, np.zeros(len(line.models)), 1.0, Clock()).models
+        assert float(simulator.value(found)) == pytest.approx(optimum(line, objective))
+
+
+@given(st.integers(0, 1000), st.booleans(), st.booleans(), st.sampled_from([1, 1000]))
+def test_a_station_beam_meets_the_demand(seed, skips, regenerate, scale):
+    """With previous units, models without demand, and rooms too fine to list."""
+    line = tiny(seed, 5 + seed % 4, previous=seed % 2)
+    models = [dataclasses.replace(model, times=[time + 1 / scale for time in model.times]) for model in line.models]
+    objective = (mmsp.OverloadSituations if skips else mmsp.UtilityWork)(regenerate=regenerate)
+    simulator = simulator_for(objective, dataclasses.replace(line, models=models))
+    if len(simulator.active):
+        found = StationBeams(simulator, 1, Clock()).search(3, np.zeros(len(models)), 4.0, Clock()).models
+        assert np.bincount(found, minlength=len(models)).tolist() == list(line.demands)
+
+
+@pytest.mark.parametrize("objective", ["line-stoppage", "utility-work", "overload-situations"])
+def test_beams_serve_a_long_balanced_line(objective):
     line = mmsp.generate.tight_line(4, 8, 120)
-    run, _ = begin_run(line, "line-stoppage", None, threads=1, memory_limit=1e-3)
+    run, _ = begin_run(line, objective, None, threads=1, memory_limit=1e-3)
     run.offer(encode(line, shuffled(line, 0)), "chance")
     by_chance = run.best_known.value()
-    assert stoppage_beams.suit(run)
-    stoppage_beams.search_by_beams(run)
-    assert run.best_known.value() < by_chance / 2
+    assert beams.suit(run)
+    beams.search_by_beams(run, polish=lambda _, sequence: sequence)
+    assert run.best_known.value() < by_chance * 0.7

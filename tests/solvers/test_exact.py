@@ -60,14 +60,13 @@ def test_other_exact_methods_agree_with_enumeration(objective):
 
 @pytest.mark.parametrize("objective", CORE + LEVEL, ids=str)
 def test_dp_from_a_poor_start_with_a_narrow_beam(objective, monkeypatch):
-    monkeypatch.setattr("mmsp_models.solvers.dp.automata._FIRST_WIDTH", 2)
     monkeypatch.setattr("mmsp_models.solvers.dp.automata._LABELS_A_TASK", 3)
-    monkeypatch.setattr("mmsp_models.solvers.dp.variation._FIRST_WIDTH", 1)
     monkeypatch.setattr("mmsp_models.solvers.dp.variation._STATES_A_TASK", 3)
-    method = "branch-and-bound" if objective.name == "line-stoppage" else "dp"
+    method, narrow = ("branch-and-bound", {}) if objective.name == "line-stoppage" else ("dp", {"first_width": 2})
     for seed in range(16):
         line = tiny(seed, 10 + seed % 2, previous=seed >= 8)
-        assert_proves(line, objective, method, mmsp.solve(line, objective, "enumeration").value, iterations=1)
+        best = mmsp.solve(line, objective, "enumeration").value
+        assert_proves(line, objective, method, best, iterations=1, parameters=narrow)
 
 
 @given(st.data())

@@ -94,7 +94,7 @@ class Groups:
         return dict(sorted(conflicts.items(), key=lambda item: -item[1]))
 
     def _untried(self, group: _Group) -> list[Member]:
-        """The restrictions that it has yet to try, but for those with very many states, which are mostly loose counts."""
+        """The restrictions that it has yet to try. Those with very many states are mostly loose counts."""
         outside = (each for each in self._restrictions if each not in group.members and each not in group.gains)
         return [each for each in outside if each.states <= _PROMISING_STATES]
 

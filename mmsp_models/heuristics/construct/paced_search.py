@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...core.arrays import FloatArray, IntArray
+from ...core.arrays import FloatArray, IntArray, SequenceArray
 from ...native.compiling import jit
 from ...running import Clock
 from ..beam import Beam
@@ -34,7 +34,7 @@ class Stepper(Protocol):
 
 
 class Paced(NamedTuple):
-    models: IntArray  # (units,)
+    models: SequenceArray
     multipliers: FloatArray  # (models,): those that would have done the pacing's work
 
 
@@ -65,7 +65,7 @@ def _mean_surplus(sequence: IntArray, demands: IntArray) -> FloatArray:
     units = len(sequence)
     marks = np.linspace(0, _LEARNT_SHARE * units, 20).astype(int)
     left = np.array([np.bincount(sequence[t:], minlength=len(demands)) for t in marks])
-    return np.log((left + 0.5) / (np.outer(1 - marks / units, demands) + 0.5)).mean(axis=0)
+    return np.log((left + 0.5) / (np.outer(1 - marks / max(1, units), demands) + 0.5)).mean(axis=0)
 
 
 def _most_promising(

@@ -7,9 +7,10 @@ them with only leftovers, so they are chosen first.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...automata.workers import Worker, worker_step
-from ...core.arrays import FloatArray, IntArray
+from ...core.arrays import FloatArray, IntArray, SequenceArray
 from ...core.errors import narrowed
 from ...native.compiling import jit
 from ...objectives.workers.simulator import WorkerSimulator
@@ -21,6 +22,8 @@ from .paced_search import Paced, paced_search
 _RATE_A_SKIP, _RATE_A_DEVIATION = 8.0, 3.0  # the second for utility work of one standard deviation of the drifts
 _SPREAD = 8.0
 _LAST_UNITS, _LEAD_IN = 3, 8
+
+_Outlooks = NDArray[np.float32]
 
 
 class _Line(NamedTuple):
@@ -52,7 +55,7 @@ class StationBeams:
         )
 
     def search(self, width: int, multipliers: FloatArray, stiffness: float, clock: Clock) -> Paced:
-        ending = np.zeros(0, np.int32)
+        ending: SequenceArray = np.zeros(0, np.int32)
         if self._regenerates:
             last = self._steps(self.demands, min(self.demands.sum(), _LEAD_IN + _LAST_UNITS), ending)
             ending = paced_search(last, width, multipliers, stiffness, clock).models[-_LAST_UNITS:]
@@ -66,7 +69,7 @@ class StationBeams:
 
 
 class _Steps:
-    def __init__(self, line: _Line, outlooks: FloatArray, start: IntArray, demands: IntArray, units: int) -> None:
+    def __init__(self, line: _Line, outlooks: _Outlooks, start: IntArray, demands: IntArray, units: int) -> None:
         self._line, self._outlooks = line, outlooks
         self.start, self.demands, self.units, self.telling = start, demands, units, slice(None)
 
@@ -78,7 +81,7 @@ class _Steps:
 
 
 @jit
-def _outlooks(line: _Line, by_slack: FloatArray, states: IntArray) -> FloatArray:
+def _outlooks(line: _Line, by_slack: _Outlooks, states: IntArray) -> FloatArray:
     outlooks = np.empty((len(states), len(line.tilts)))
     for label in range(len(states)):
         for model in range(len(line.tilts)):

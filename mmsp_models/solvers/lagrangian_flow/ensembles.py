@@ -6,7 +6,6 @@ method finds its tilt. All of this is in floats: it only guides a search.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +45,8 @@ class Ensemble:
         self._layers, self._nodes, self.tilt, self._clock = layers, nodes, tilt, clock
         self.log_weights = np.zeros((len(layers) + 1, nodes))  # of all the ways on from a node, after t units
         self._chances: list[FloatArray] = []  # by position: of each edge, from its source
+        self._means: Tallies | None = None
+        self._covariances: FloatArray | None = None
         after, log_scale = np.ones(nodes), 0.0
         for t, layer in reversed(list(enumerate(layers))):
             clock.check()
@@ -66,9 +67,22 @@ class Ensemble:
         trials = (Ensemble(self._layers, self._nodes, self.tilt + length * step, self._clock) for length in lengths)
         return next((each for each in trials if each.entropy(wanted) < self.entropy(wanted)), None)
 
-    @cached_property
+    @property
     def means(self) -> Tallies:
         """(units + 1, nodes, tally): of the rest of a walk."""
+        # Not a cached_property: that holds a lock in Python 3.11, and a step may be paused in here.
+        if self._means is None:
+            self._means = self._mean_tallies()
+        return self._means
+
+    @property
+    def covariances(self) -> FloatArray:
+        """(units + 1, tally, tally): of the rest of a walk about its mean, from samples, and never singular."""
+        if self._covariances is None:
+            self._covariances = self._sampled_covariances()
+        return self._covariances
+
+    def _mean_tallies(self) -> Tallies:
         from scipy.sparse import csr_array
 
         means = np.zeros((len(self._layers) + 1, self._nodes, len(self.tilt)), np.float32)
@@ -80,9 +94,7 @@ class Ensemble:
             means[t, :, -1] += np.bincount(layer.sources, chances * layer.shares, self._nodes)
         return means
 
-    @cached_property
-    def covariances(self) -> FloatArray:
-        """(units + 1, tally, tally): of the rest of a walk about its mean, from samples, and never singular."""
+    def _sampled_covariances(self) -> FloatArray:
         width = len(self.tilt)
         covariances = np.tile(_RIDGE * np.eye(width), (len(self._layers) + 1, 1, 1))
         rest = np.zeros((_SAMPLES, width))

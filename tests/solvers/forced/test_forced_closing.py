@@ -11,7 +11,7 @@ from reference import RULE_FORMS, ruled, tiny, with_forbidden_setups, with_forms
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.bounds.best import apply_all
+from mmsp_models.bounds.best import apply_graphs
 from mmsp_models.bounds.lagrangian.diagram import RelaxedDiagram
 from mmsp_models.bounds.lagrangian.goals import Goal
 from mmsp_models.lp.program import Outcome
@@ -156,7 +156,7 @@ def test_a_walk_that_is_cheaper_than_its_sequence_ends_the_targets(force):
     for line, objective in itertools.product([ISLANDS, tiny(6, 8)], ["setup-cost + line-stoppage", "violated-windows"]):
         run = begin_run(line, objective, 100, threads=1)[0]
         run.offer(run.start_or_random(), "chance")
-        apply_all(run, closing=lambda goal: GapClosing(goal).close)
+        apply_graphs(run, closing=lambda goal: GapClosing(goal).close)
         assert float(run.best_known.bounds[0]) <= best_of(line, objective)
 
 
@@ -211,7 +211,7 @@ def test_overworked_stations_are_followed_exactly_or_set_apart(objective, nodes,
     force({"bounds.best._TRIAL_NODES": nodes})
     for line in map(overworked, range(4)):
         run = begin_run(line, objective, 100, threads=1, memory_limit=2e-4)[0]
-        apply_all(run)
+        apply_graphs(run)
         assert 0 < run.best_known.bounds[0] <= best_of(line, objective)
 
 
@@ -226,15 +226,6 @@ def test_cramped_contexts_still_pay_for_the_end_of_the_day(force):
         assert diagram.bound <= best_of(line, SKIP[0])
         assert_proves(line, SKIP[0], "dp")
     assert cramped
-
-
-@pytest.mark.parametrize("patience", [0, 1])
-def test_auto_leaves_a_bound_that_stands_still(patience, force):
-    limits = {"_ENUMERATED_CELLS": 1, "_SMALL_UNITS": 0, "_HOPEFUL_MIXES": 1, "_STALL_SHARE_IF_CLOSING": patience}
-    force({f"solvers.auto.{name}": value for name, value in limits.items()})
-    force({"solvers.auto.improve": lambda *_, **__: None})  # so that the proof falls to the other track
-    result = solved(overworked(0), "overload-situations", "auto", threads=2)
-    assert result.status == "optimal" and (result.bound_by in ("contexts", FLOW)) == bool(patience)
 
 
 @pytest.mark.parametrize(

@@ -35,10 +35,18 @@ def test_dp_at_its_memory_limit(objective, force):
 
 @pytest.mark.parametrize("objective", CORE[:4], ids=str)
 def test_dp_with_more_rivals_than_it_compares(objective, force):
-    force({"solvers.dp.dominance._MOST_RIVALS": 32, "solvers.dp.automata._FIRST_WIDTH": 10**4})
+    force({"solvers.dp.dominance._MOST_RIVALS": 32})
     force({"bounds.lagrangian.diagram.RelaxedDiagram.grow": lambda *_: None, "solvers.dp.automata._CELLS_A_LABEL": 0})
     line = mmsp.generate.tight_line(7, 30, 7, load=1, length=170)
-    assert_proves(line, objective, "dp")
+    assert_proves(line, objective, "dp", parameters={"first_width": 10**4})
+
+
+@pytest.mark.parametrize("objective", ["utility-work", "part-variation"])
+def test_dp_with_a_last_width_is_a_beam_search(objective, force):
+    force({"solvers.dp.method.improve_briefly": lambda run: run.offer(run.start_or_random(), "chance")})
+    force({"bounds.lagrangian.diagram.RelaxedDiagram.grow": lambda *_: None})
+    results = [solved(line, objective, "dp", parameters={"last_width": 1}) for line in lines(8, units=9)]
+    assert {result.message for result in results} - {""} == {"dp reached its last width"}
 
 
 @pytest.mark.parametrize("objective", SKIP, ids=str)

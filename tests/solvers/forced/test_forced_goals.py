@@ -9,7 +9,7 @@ from reference import BY_ATTRIBUTE_OR_CYCLIC, RULE_FORMS, ruled, tiny, trimmed, 
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.bounds.best import apply_all
+from mmsp_models.bounds.best import apply_graphs
 
 SUMS = ["utility-work + 2*color-changes", "setups + 1.5*violated-windows", "overload-situations + usage-variation"]
 ORDERS = [
@@ -72,7 +72,7 @@ def test_each_level_s_bound_holds_for_every_better_sequence(objective, threads, 
         for start in (None, best.sequence):
             run, _ = begin_run(line, objective, None, threads=threads, start=start, memory_limit=2e-5)
             run.offer(run.start_or_random(), "the start")
-            apply_all(run)
+            apply_graphs(run)
             for level, optimal in zip(run.best_known.level_results(), best.levels):
                 assert level.lower_bound <= optimal.value
             raised |= any(level.bound_by in TABLE_BOUNDS for level in run.best_known.level_results()[1:])
@@ -93,7 +93,7 @@ def test_a_level_is_bounded_by_what_the_one_before_forces(objective):
     line = mmsp.Instance(models, options=[mmsp.Option("roof", max=1, window=2)])
     run, _ = begin_run(line, objective, None, threads=1, start=["Roof"] * 4 + ["Plain"] * 4)
     run.offer(run.start, "the start")
-    apply_all(run)
+    apply_graphs(run)
     assert run.best_known.level_results()[1] == ("unit-violations", 3, 3, "contexts", ("color-changes",))
 
 
@@ -104,7 +104,7 @@ def test_the_fewest_runs_of_each_colour_have_multipliers():
     objective = "color-changes then unit-violations"
     run, _ = begin_run(line, objective, None, threads=1, start=["Roof"] * 3 + ["Plain"] * 4 + ["Rare"])
     run.offer(run.start, "the start")
-    apply_all(run)
+    apply_graphs(run)
     assert [level.lower_bound for level in run.best_known.level_results()] == best_levels(line, objective) == [2, 2]
 
 

@@ -64,7 +64,7 @@ def test_cp_sat_out_of_time_proves_nothing(module, force):
     force({f"solvers.{module}.run_solver": lambda *_, **__: (None, "UNKNOWN")})
     force({"solvers.auto._ENUMERATED_CELLS": 1e-9})
     if module == "conflicts":
-        assert solved(CONFLICT, "setups", "auto").status == "unknown"
+        assert solved(CONFLICT, "setups", "auto", parameters={"steps": "search"}).status == "unknown"
     else:
         assert solved(ISLANDS, "setup-cost", module.replace("_", "-")).status == "feasible"
 

@@ -49,6 +49,7 @@ nav:
   - Manual:
       - objectives.md
       - methods.md
+      - schedule.md
       - plant-rules.md
       - own-objectives.md
       - own-rules.md

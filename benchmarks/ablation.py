@@ -56,7 +56,10 @@ CASES = {
     "dp": Case(tight(10, 10, 25), "overload-situations", "dp", 8, "seconds"),
     "contexts": Case(tight(15, 21, 300), "utility-work", "contexts", 2, "bound"),
     "groups": Case(DAY, "color-changes", "groups", 3, "bound"),
-    "loose": Case(MIX, "overload-situations", "auto", 2, "bound"),
+    "rules": Case(MARCH, "color-changes", "contexts", 4, "bound"),
+    "overworked": Case(
+        files("mix/instance{}.mix", 766, 866, 926, 1006, 1046), "overload-situations", "auto", 2, "bound"
+    ),
     "short-day": Case(tight(10, 10, 25), "overload-situations", "auto", 8, "seconds"),
     "whole-day": Case(tight(9, 21, 270), "utility-work", "auto", 8, "seconds"),
     "march": Case(MARCH, "color-changes", "auto", 9, "gap"),

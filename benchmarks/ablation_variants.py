@@ -47,33 +47,23 @@ def family(name: str, cases: str, **by_module: str) -> list[Variant]:
 SEARCH = [
     Variant("No beams", "skips stations", {IMPROVE + "beams._FEWEST_UNITS": math.inf}),
     Variant("No polishing of a beam's sequence", "skips stations", {IMPROVE + "search._polish": lambda *all: all[-1]}),
-    Variant("No utility work beside rare overloads", "skips", {IMPROVE + "search._slope": nothing}),
-    Variant("No moves among like models", "day renault", {IMPROVE + "stages._kin": nothing}),
+    Variant(
+        "No beams, nor utility work beside rare overloads",
+        "skips",
+        {IMPROVE + "beams._FEWEST_UNITS": math.inf, IMPROVE + "search._slope": nothing},
+    ),
     Variant("No moves of whole runs", "day renault", {IMPROVE + "stages._run_kinds": nothing}),
     Variant("No moves aimed at stops", "stops", {IMPROVE + "walk._FEWEST_SPOTTED_UNITS": math.inf}),
-    Variant("No learning of the freezing point", "day cars stops", {IMPROVE + "cooling._FEWEST_UNITS_TO_FREEZE": 1e9}),
-    Variant("No quench", "day cars stops", {IMPROVE + "cooling._QUENCH_SHARE": 0}),
     Variant("No heat for skewed steps", "stops renault", {IMPROVE + "annealing._MOST_EXTRA_HEAT": 1}),
     Variant("No less heat for changes", "day renault", {IMPROVE + "stages._HEAT_FOR_CHANGES": 1}),
-    Variant("No more heat for stoppage", "stops", {IMPROVE + "stages._HEAT_FOR_STOPPAGE": 1}),
     Variant("No timing of moves", "day cars stops renault", {IMPROVE + "annealing.Chain._time_sorts": nothing}),
-    Variant(
-        "Equal time for all moves",
-        "day cars stops renault",
-        {IMPROVE + "annealing._EVEN_SHARE": 1, IMPROVE + "annealing._EVEN_SHARE_IF_AIMED": 1},
-    ),
     Variant("No handing over between levels", "renault", {IMPROVE + "cooling._IDLE_ROUNDS": 1000}),
     Variant("No rhythm for exact counts", "rhythm", {IMPROVE + "search.CountRule": NO_COUNTS}),
     *family("Temperatures", "day cars stops", heuristics__improve__annealing="_FIRST_SHARE _LAST_SHARE"),
     *family(
         "Lengths of rounds",
         "day cars stops",
-        heuristics__improve__cooling="_FIRST_ROUND_SWEEPS _ROUND_GROWTH _DESCENT_SWEEPS _DESCENT_MOVES _EPOCHS",
-    ),
-    *family(
-        "Tallies of moves",
-        "day cars stops",
-        heuristics__improve__annealing="_SIDEWAYS_WORTH _PRIOR_SUCCESSES _EVEN_SHARE _EPOCH_PER_TIMING",
+        heuristics__improve__cooling="_FIRST_ROUND_SWEEPS _ROUND_GROWTH _EPOCHS",
     ),
     *family(
         "Rates of the mean field",
@@ -89,18 +79,17 @@ SEARCH = [
 
 BOUNDS = [
     Variant("No sifting", "proof contexts", {LAGRANGIAN + "diagram._LEAST_WORK_FOR_SIFTING": math.inf}),
-    Variant("One walk a round", "proof contexts groups", {LAGRANGIAN + "dual._MOST_WALKS": 1}),
+    Variant("One walk a round", "proof contexts groups rules", {LAGRANGIAN + "dual._MOST_WALKS": 1}),
     Variant("No walks kept between graphs", "proof contexts dp", {LAGRANGIAN + "dual._KEPT_WALKS": 0}),
     Variant("No widening of the box", "proof contexts groups dp", {LAGRANGIAN + "dual._WIDENINGS": 0}),
     Variant("No hubs", "groups", {LAGRANGIAN + "products.hub_of": nothing}),
-    Variant("No overworked station apart", "loose", {"bounds.best._stronger_diagram": plain_diagram}),
+    Variant("No overworked station apart", "overworked", {"bounds.best._stronger_diagram": plain_diagram}),
     Variant("No exact graph at once", "car-proof", {LAGRANGIAN + "diagram._WORK_FOR_EVERYTHING": 0}),
     Variant("No haste with untried rules", "groups", {LAGRANGIAN + "decomposition._SOON": 0}),
     Variant(
         "No beam among the survivors", "proof car-proof", {FLOW + "gap_closing.GuidedSearch.search": lambda *_: ()}
     ),
     Variant("No HiGHS before CP-SAT", "proof", {FLOW + "flows.FlowModel._by_highs": lambda *_: Verdict.OPEN}),
-    Variant("No hurried duals in dp", "dp", {LAGRANGIAN + "diagram._HURRIED_PRECISION": 2e-5}),
     *family(
         "Sizes of the box",
         "proof contexts groups",
@@ -109,13 +98,13 @@ BOUNDS = [
     *family(
         "Rounds of the dual",
         "proof contexts dp",
-        bounds__lagrangian__diagram="_FEWEST_ROUNDS _SPARE_ROUNDS _ROUNDS_A_CAP",
+        bounds__lagrangian__diagram="_ROUNDS_A_ROW",
         bounds__lagrangian__dual="_MOST_SIFTINGS _ROUNDS_A_SIFTING",
     ),
     *family(
         "Sizes of sifting",
         "proof contexts",
-        bounds__lagrangian__dual="_SIFTED_SHARE _FEWEST_SIFTED _FIRST_WIDTH_DIVISOR _FINER_IN_A_SUBGRAPH",
+        bounds__lagrangian__dual="_SIFTED_SHARE _FEWEST_SIFTED _FINER_IN_A_SUBGRAPH",
     ),
     *family(
         "Sizes of groups",
@@ -135,7 +124,8 @@ SCHEDULE = [
     Variant("No heed to gains", "whole-day long-stops", {"running.accounts.Account.pace": lambda _: 1.0}),
     Variant("No heed to untried rules", "march", {"running.accounts.GOOD_PACE": 0.003}),
     Variant("No head start", "whole-day short-day", {"running.scheduler._HEAD_START": 0}),
-    Variant("No teams of threads", "march long-stops", {IMPROVE + "stages.UNITS_A_THREAD": 10**6}),
+    Variant("No teams of threads", "long-stops", {IMPROVE + "stages.UNITS_A_THREAD": 10**6}),
+    Variant("No more heat for stoppage", "long-stops", {IMPROVE + "stages._HEAT_FOR_STOPPAGE": 1}),
     *family("Grace and turns", "whole-day march", running__accounts="_GRACE_SECONDS", running__turns="_TURN_SECONDS"),
-    *family("The provers' weight", "whole-day march long-stops", running__turns="_PROVERS_WEIGHT"),
+    *family("The provers' weight", "whole-day march", running__turns="_PROVERS_WEIGHT"),
 ]

@@ -69,6 +69,7 @@ def _carry_out(step: Step, run: Run, seat: Seat) -> None:
                 _in_growing_attempts(step.method, run, seat)
     except UnsupportedError as refusal:
         ending = f"; it ended, as {refusal}"
+        seat.cores.open_all()  # the head start was for a step that has turned out not to suit
     finally:
         seat.cores.close(seat.account)
     gains = ", ".join(f"{what} by {plain_number(amount):,}" for what, amount in seat.account.gains.items())

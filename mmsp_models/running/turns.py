@@ -45,6 +45,10 @@ class Cores:
         with self._lock:
             self._opening[account] = self.work + after
 
+    def open_all(self) -> None:
+        with self._lock:
+            self._opening = dict.fromkeys(self._opening, 0.0)
+
     def close(self, account: Account) -> None:
         with self._lock:
             self._passes.pop(account, None)

@@ -30,7 +30,7 @@ from mmsp_models.heuristics.construct.stoppage_steps import StoppageSteps
 from mmsp_models.heuristics.improve import beams, teams
 from mmsp_models.heuristics.improve.annealing import Chain
 from mmsp_models.heuristics.improve.genetic import _decode
-from mmsp_models.heuristics.improve.moves import CHANGED, SIDEWAYS, TALLY_COLUMNS, Hints, anneal, move_table
+from mmsp_models.heuristics.improve.moves import Hints, anneal, move_table
 from mmsp_models.heuristics.improve.stages import Stage
 from mmsp_models.heuristics.improve.walk import Walk
 from mmsp_models.objectives.problem import Problem
@@ -58,10 +58,10 @@ def assert_increments_add_up(line, simulator):
         return
     walk = Walk(line, [SimulatedTerm(simulator, Fraction(1))], seeds=[0])
     walk.load(encode(line, shuffled(line, 0)))
-    moves = move_table(has_kin=True, has_runs=True, has_spots=True)
+    moves = move_table(has_runs=True, has_spots=True)
     classes = np.arange(len(line.models), dtype=np.int32) % 2
     chances = np.linspace(0, 1, len(moves) + 1)[1:]
-    tally = np.zeros((len(moves), TALLY_COLUMNS))
+    seen = set()
     for temperature in [1e30, 1.0] * 6:
         anneal(
             walk.address,
@@ -70,13 +70,13 @@ def assert_increments_add_up(line, simulator):
             target=-1.0,
             moves=moves,
             chances=chances,
-            hints=Hints(kin=classes, runs=classes, spots=np.array(walk.free)),
-            tally=tally,
+            hints=Hints(runs=classes, spots=np.array(walk.free)),
             uphill=np.zeros(1),
         )
         assert walk.value == pytest.approx(float(simulator.value(walk.sequence) / walk.step), rel=1e-12)
         assert sorted(walk.sequence) == sorted(encode(line, shuffled(line, 0)))
-    assert tally[:, [CHANGED, SIDEWAYS]].sum() > 0
+        seen.add(walk.sequence.tobytes())
+    assert len(seen) > 1 or len(set(walk.sequence[walk.free])) == 1
 
 
 @pytest.mark.parametrize("objective", EVERY, ids=str)
@@ -303,9 +303,9 @@ def test_threads_that_share_one_sequence_keep_the_rules_and_their_best(objective
     def new_chain(member):
         walk = Walk(line, stage.main, [member], veto=stage.veto)
         walk.load(start)
-        return Chain(walk, run.clock, target=-1, kin=None, runs=None, repeatable=False)
+        return Chain(walk, run.clock, target=-1, runs=None, repeatable=False)
 
-    team, best = teams.Team(run, new_chain, stage.standing, size=lambda: 3), stage.standing(start)
+    team, best = teams.Team(run, new_chain, stage.standing, size=3), stage.standing(start)
     for temperature in [100, 0.1] * 10:  # heat makes the stretches clash
         team.advance(temperature, moves=1000, seconds=0.005)
         assert keeps_hard_rules(line, [line.model_names[model] for model in team.leader.walk.sequence])

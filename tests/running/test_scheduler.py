@@ -97,6 +97,15 @@ def test_a_minor_step_does_not_wait_for_steps_that_have_ended(bench):
     assert set(bench.order) == {"minor"}
 
 
+def refuse(run):
+    raise mmsp.UnsupportedError("it is too large")
+
+
+def test_a_minor_step_does_not_wait_once_another_is_refused(bench):
+    bench.run([bench.step("search", steady=True), Step("major", refuse), bench.step("minor", share=MINOR)], total=0.5)
+    assert "minor" in bench.order
+
+
 @pytest.mark.parametrize("threads", [1, 2, 3])
 def test_no_more_threads_run_than_there_are_cores(threads, bench):
     """Each step has threads of its own, and one is a schedule itself."""
@@ -146,9 +155,6 @@ def test_the_log_has_each_step_with_its_work_and_its_gain(bench, caplog):
     def prove(run):
         bench.work("prover", run)
         run.raise_bound(Fraction(7), "a test")
-
-    def refuse(run):
-        raise mmsp.UnsupportedError("it is too large")
 
     with caplog.at_level(logging.INFO, "mmsp_models"):
         bench.run([Step("prover", prove), Step("other", refuse)])

@@ -23,10 +23,10 @@ from .witnessing import record
 _GROWTH, _LEAST_GROWTH = 1.6, 1.2
 _FEWEST_NEW_A_LETTER = 4
 _FORWARD_SAMPLES = 40  # the positions at which forgetting is looked for, if all are alike
-_FEWEST_ROUNDS, _SPARE_ROUNDS, _ROUNDS_A_CAP = 8, 12, 6  # beside one for each model
-_WORK_A_WALK, _HURRIED_WORK_A_WALK = 100_000, 1_000_000
+_ROUNDS_A_ROW = 12  # beside one for each model
+_WORK_A_WALK = 100_000
 _LEAST_WORK_FOR_SIFTING, _FEW_MODELS = 3_000_000, 30
-_PRECISION, _HURRIED_PRECISION = 2e-5, 0.002
+_PRECISION = 2e-5
 _EDGES_A_NODE = 12
 _NODES_BESIDE_CONTEXTS, _GROWTH_WITHOUT_CONTEXTS = 250, 4
 _MEMORY_SHARE = 0.25
@@ -47,12 +47,8 @@ class RelaxedDiagram:
     bound. Nodes are split where that path gains from forgetting.
     """
 
-    def __init__(self, goal: Goal, hurried: bool = False, close: CloseGap | None = None) -> None:
-        """If `hurried`, it solves its dual only roughly. That is enough to guide a search."""
+    def __init__(self, goal: Goal, close: CloseGap | None = None) -> None:
         self._close = close
-        self._spare_rounds = _ROUNDS_A_CAP * (goal.rows - 1) + (0 if hurried else _SPARE_ROUNDS)
-        self._work_a_walk = _HURRIED_WORK_A_WALK if hurried else _WORK_A_WALK
-        self._precision = _HURRIED_PRECISION if hurried else _PRECISION
         self._goal, self._memory = goal, goal.run.memory * _MEMORY_SHARE / goal.rows
         self.contexts = Contexts.without_memory(goal)
         self._exact: list[Member] = []
@@ -73,7 +69,7 @@ class RelaxedDiagram:
     def dual(self, row: int = 0) -> LagrangianDual:
         """At the best multipliers so far. Row 0 is bounded under the caps, and any other row by itself."""
         caps = self._goal.caps_on(self.members)
-        return LagrangianDual(self._goal, self.product, caps, self._multipliers[row], row, self._precision)
+        return LagrangianDual(self._goal, self.product, caps, self._multipliers[row], row, _PRECISION)
 
     def overtaking(self) -> tuple[IntArray, IntArray]:
         """Where a node can be in a dearer state than the sequence that leads to it, its distance holds less a penalty.
@@ -106,8 +102,7 @@ class RelaxedDiagram:
         if row == 0 and (self._is_full or is_large):
             dual.sift(report)
         else:
-            rounds = max(_FEWEST_ROUNDS, len(self.product.demands)) + self._spare_rounds
-            dual.optimise(rounds, report, self._work_a_walk)
+            dual.optimise(len(self.product.demands) + _ROUNDS_A_ROW * goal.rows, report, _WORK_A_WALK)
 
     def improve(self, run: Run) -> None:
         """Until time or memory runs out, or nothing is forgotten or left out."""

@@ -30,7 +30,6 @@ _ROUGH = 0.002  # of the value
 _LEAST_TOLERANCE = 0.02  # in steps
 _MOST_SIFTINGS, _ROUNDS_A_SIFTING = 20, 200
 _SIFTED_SHARE, _FEWEST_SIFTED = 0.02, 1000  # of the edges
-_FIRST_WIDTH_DIVISOR, _WIDTH_MARGIN = 20, 1.5  # the reduced cost up to which edges are looked for
 _FINER_IN_A_SUBGRAPH = 4
 
 
@@ -95,7 +94,7 @@ class LagrangianDual:
         # A cap's multiplier may move as far as a demand's does, for the most that one edge spends.
         self._reach = np.concatenate([np.ones(classes), 1 / largest[1:], np.ones(len(least_exits))])
         self._radius = self._largest / _FIRST_BOX_DIVISOR
-        self._width = start.width or int(self._largest / _FIRST_WIDTH_DIVISOR)
+        self._width = start.width or int(self._radius)
         if start.radius:  # multipliers from an earlier graph are near the mark
             self._radius = max(start.radius * _BOX_REOPENING, self._largest / _REOPENED_BOX_DIVISOR)
 
@@ -187,7 +186,7 @@ class LagrangianDual:
             self._width = min(2 * self._width, LARGEST_TOTAL)
             return reduced < SOME_WALK
         last = int(np.partition(found, wanted)[wanted])
-        self._width = max(self._goal.scale, int(last * _WIDTH_MARGIN))
+        self._width = max(self._goal.scale, 2 * last)
         return reduced <= last
 
     def _best_within(self, narrow: Graph) -> tuple[IntArray, float, bool]:

@@ -1,7 +1,7 @@
-"""One annealing chain that sets its own temperatures and its own mix of moves.
+"""One annealing chain that sets its own temperatures.
 
-Temperatures come from a sample of the steps uphill. Each sort of move gets time in line with what it has lately
-achieved. Compiled code is left every few milliseconds, to look at the clock.
+Temperatures come from a sample of the steps uphill. Each sort of move is timed, and all get as much time.
+Compiled code is left every few milliseconds, to look at the clock.
 """
 
 import math
@@ -11,20 +11,7 @@ import numpy as np
 
 from ...core.arrays import FloatArray, IntArray
 from ...running import Clock
-from .moves import (
-    BURST,
-    CHANGED,
-    DISTANCE,
-    KIND,
-    ROOM_LEFT,
-    SIDEWAYS,
-    SWAP,
-    TALLY_COLUMNS,
-    TRIED,
-    Hints,
-    anneal,
-    move_table,
-)
+from .moves import BURST, DISTANCE, KIND, ROOM_LEFT, SWAP, Hints, anneal, move_table
 from .walk import Walk
 
 # Every number here affects how well the search does, and none its validity.
@@ -38,32 +25,22 @@ _SMALL_STEP, _FIRST_SHARE, _LAST_SHARE, _WIDEST_RATIO = 0.04, 0.18, 0.09, 20
 # Steps that are mostly small and sometimes huge mean a few heavy units among light ones. Moving those takes more heat.
 _SKEW_SHARE, _MOST_EXTRA_HEAT = 0.3, 8
 
-_SIDEWAYS_WORTH = 0.02  # of a move that changes the value
-_PRIOR_SUCCESSES, _PRIOR_TRIES = 0.01, 100
-_TALLY_KEPT = 0.9  # from one epoch to the next
-# Of the time, split evenly among the sorts. Moves of runs and of costly units seldom succeed, but then go far.
-_EVEN_SHARE, _EVEN_SHARE_IF_AIMED = 0.15, 0.6
 _UNITS_A_SWAP = 100  # until it is timed, moving so many units is taken to cost one more swap
 _EPOCH_PER_TIMING, _SHORTEST_TIMING = 16, 200  # a timing is a sixteenth of an epoch, and at least so many moves
 _FASTEST_RISE = 1.5
 
 
 class Chain:
-    """With `repeatable`, nothing that it decides depends on the clock. See `Hints` for `kin` and `runs`."""
+    """With `repeatable`, nothing that it decides depends on the clock. See `Hints` for `runs`."""
 
-    def __init__(
-        self, walk: Walk, clock: Clock, target: float, kin: IntArray | None, runs: IntArray | None, repeatable: bool
-    ) -> None:
+    def __init__(self, walk: Walk, clock: Clock, target: float, runs: IntArray | None, repeatable: bool) -> None:
         self.walk, self.repeatable = walk, repeatable
         self.clock, self.target = clock, target
-        self._moves = move_table(has_kin=kin is not None, has_runs=runs is not None, has_spots=walk.has_spots)
-        nothing = np.zeros(0, np.int32)
-        self._hints = Hints(nothing if kin is None else kin, nothing if runs is None else runs, walk.spots())
-        self._tally = np.zeros((len(self._moves), TALLY_COLUMNS))
+        self._moves = move_table(has_runs=runs is not None, has_spots=walk.has_spots)
+        self._hints = Hints(np.zeros(0, np.int32) if runs is None else runs, walk.spots())
         stretches = np.minimum(self._moves[:, DISTANCE], walk.units)
         units_moved = np.where(self._moves[:, KIND] == SWAP, 0, stretches)
         self._costs = 1 + units_moved / _UNITS_A_SWAP  # (sorts,), the time of a move; only the ratios matter
-        self._even_share = _EVEN_SHARE_IF_AIMED if runs is not None or walk.has_spots else _EVEN_SHARE
         self._timings = 0
         self._bursts_a_call = 1
         self.tried = 0
@@ -96,14 +73,10 @@ class Chain:
             moves = min(moves, self._bursts_a_call * BURST)
             self._time_sorts(int(moves) // _EPOCH_PER_TIMING, temperature)
         self._try(int(moves), temperature, self._chances())
-        self._tally *= _TALLY_KEPT
 
     def _chances(self) -> FloatArray:
-        """(sorts,), cumulative. Each sort of move gets time in line with what it has lately achieved in a second."""
-        successes = self._tally[:, CHANGED] + _SIDEWAYS_WORTH * self._tally[:, SIDEWAYS]
-        yields = (successes + _PRIOR_SUCCESSES) / (self._tally[:, TRIED] + _PRIOR_TRIES) / self._costs
-        time_shares = self._even_share / len(yields) + (1 - self._even_share) * yields / yields.sum()
-        rates = time_shares / self._costs
+        """(sorts,), cumulative."""
+        rates = 1 / self._costs
         return np.cumsum(rates) / rates.sum()
 
     def _time_sorts(self, moves: int, temperature: float) -> None:
@@ -132,17 +105,7 @@ class Chain:
         while left > 0 and not self.finished:
             bursts = min(left, self._bursts_a_call)
             began = time.thread_time()
-            anneal(
-                self.walk.address,
-                bursts,
-                temperature,
-                self.target,
-                self._moves,
-                chances,
-                self._hints,
-                self._tally,
-                uphill,
-            )
+            anneal(self.walk.address, bursts, temperature, self.target, self._moves, chances, self._hints, uphill)
             seconds = max(time.thread_time() - began, 1e-6)
             if bursts == self._bursts_a_call:
                 self._bursts_a_call = max(1, int(bursts * min(_CALL_GROWTH, _CALL_SECONDS / seconds)))

@@ -27,25 +27,23 @@ from .walk_state import (
 )
 
 SWAP, INSERT, REVERSE, EXCHANGE = range(4)
-# How the ends are chosen: freely; as units that the guards cannot tell apart; at the edges of runs; so that the second
-# goes on with the run beside the first; the first where the cost arises; both there.
-ANYWHERE, KIN, RUNS, MATCHING, COSTLY, BOTH_COSTLY = range(6)
+# How the ends are chosen: freely; at the edges of runs; so that the second goes on with the run beside the first; the
+# first where the cost arises; both there.
+ANYWHERE, RUNS, MATCHING, COSTLY, BOTH_COSTLY = range(5)
 
 KIND, DISTANCE, BLOCK, ENDS = range(4)  # the columns of the move table, as in `_Sort`
-TRIED, CHANGED, SIDEWAYS, TALLY_COLUMNS = range(4)  # the columns of a tally; a sideways move is taken at no change
 ROOM_LEFT = 0  # the slot of `uphill` that counts its free ones
 
 # These, and the numbers in the move table, affect only how well the search does.
 BURST = 16
 FAR = 4096
 _EQUAL, _ANY_PART = 0, 2  # of runs, in place of the longest block
-_KIN_SCAN, _MATCHING_DRAWS = 48, 40
+_MATCHING_DRAWS = 40
 
 
 class Hints(NamedTuple):
-    """What tells a promising move from others. Any of them may be empty."""
+    """What tells a promising move from others. Either may be empty."""
 
-    kin: IntArray  # (models,): equal for models that the guards cannot tell apart
     runs: IntArray  # (models,): equal for models that make a run
     spots: IntArray  # free positions, each listed about as often as it is costly
 
@@ -57,7 +55,7 @@ class _Sort(NamedTuple):
     ends: int = ANYWHERE
 
 
-def move_table(has_kin: bool, has_runs: bool, has_spots: bool) -> IntArray:
+def move_table(has_runs: bool, has_spots: bool) -> IntArray:
     """(sorts, 4), a row for each `_Sort`."""
     sorts = [
         _Sort(SWAP, FAR),
@@ -71,8 +69,6 @@ def move_table(has_kin: bool, has_runs: bool, has_spots: bool) -> IntArray:
         _Sort(EXCHANGE, FAR, block=5),
         _Sort(EXCHANGE, FAR, block=FAR),
     ]
-    if has_kin:
-        sorts += [_Sort(kind, distance, ends=KIN) for kind in (SWAP, REVERSE) for distance in (FAR, 12)]
     if has_runs:
         sorts += [
             _Sort(kind, FAR, ends=ends) for kind in (SWAP, INSERT, REVERSE, EXCHANGE) for ends in (RUNS, MATCHING)
@@ -137,19 +133,14 @@ def _matching(walk: WalkState, a: int, runs: IntArray) -> int:
 def _propose(walk: WalkState, sort: _Sort, near_gap: int, hints: Hints) -> bool:
     """Draw a move, and say whether there is one worth trying."""
     sequence, first, last = walk.sequence, walk.free[FIRST_FREE], walk.free[STOP_FREE] - 1
-    free, (kin, runs, spots) = last + 1 - first, hints
+    free, (runs, spots) = last + 1 - first, hints
     a = spots[below(walk.random, len(spots))] if sort.ends >= COSTLY else first + below(walk.random, free)
     gap = near_gap if sort.distance < FAR else below(walk.random, min(sort.distance, free - 1))
     b = a + 1 + gap
     b -= free * (b > last)  # wrap round, without a branch that cannot be predicted
     if b < a and sort.distance < free - 1 and sort.kind != SWAP:
         return False  # a short stretch has become a long one, which is slow to evaluate
-    if sort.ends == KIN:
-        for _ in range(min(sort.distance, _KIN_SCAN)):
-            if b == last or (kin[sequence[b]] == kin[sequence[a]] and sequence[b] != sequence[a]):
-                break
-            b += 1
-    elif sort.ends == MATCHING:
+    if sort.ends == MATCHING:
         b = _matching(walk, a, runs)
     elif sort.ends == BOTH_COSTLY:
         b = spots[below(walk.random, len(spots))]
@@ -189,7 +180,6 @@ def anneal(
     moves: IntArray,  # the move table
     chances: FloatArray,  # (sorts,), cumulative
     hints: Hints,
-    tally: FloatArray,  # (sorts, TALLY_COLUMNS), added to
     uphill: FloatArray,  # (1 + room,), filled from its end with changes for the worse
 ) -> None:
     """Try moves at one temperature, in bursts of one sort so that the processor can predict the branches."""
@@ -202,7 +192,6 @@ def anneal(
         while row < len(chances) - 1 and draw >= chances[row]:
             row += 1
         sort = _Sort(moves[row, KIND], moves[row, DISTANCE], moves[row, BLOCK], moves[row, ENDS])
-        tally[row, TRIED] += BURST
         # The burst shares these, too. Taking all changes up to such a draw is the Metropolis rule.
         near_gap = below(walk.random, min(sort.distance, free - 1))
         threshold = -temperature * np.log(1 - uniform(walk.random))
@@ -218,6 +207,5 @@ def anneal(
                     uphill[ROOM_LEFT] -= 1
                 if (guard < 0 or change <= threshold) and not is_vetoed(walk):
                     take(address, change, improves_guard=guard < 0)
-                    tally[row, CHANGED if change else SIDEWAYS] += 1
                     continue
             drop(walk)

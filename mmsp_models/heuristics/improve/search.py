@@ -28,12 +28,9 @@ from .walk import Tier
 
 # Every number here affects how well the search does, and none its validity. Shares are of the time left.
 _PATIENCE = 300.0
-_CONSTRUCTION_SHARE = 0.5
-_STAGE_SHARE = 0.6
-_BEFORE_BEAMS_SHARE, _BEAMS_SHARE = 0.1, 0.95
-_RHYTHM_SHARE, _IN_RHYTHM_SHARE = 0.3, 0.7
+_STAGE_SHARE = 0.6  # for any stage but the last
+_TRIAL_SHARE, _SPECIAL_SHARE = 0.1, 0.95  # for plain annealing, and then for beams or a slope
 _BRIEF_SWEEPS, _BRIEF_PATIENCE = 2000, 20  # moves, in units x log2(units) and in units**3
-_BEFORE_SLOPE_SHARE, _SLOPE_SHARE = 0.03, 0.95
 _FEWEST_UNITS_FOR_SLOPE, _ROOMS_AN_OVERLOAD = 60, 5
 _RARE_OVERLOADS = 0.8  # for each unit
 _POLISHING_HEAT = 0.3
@@ -60,8 +57,8 @@ def improve(run: Run, patience: float = _PATIENCE, heat: float = 1) -> None:
     is_timed = run.iterations is None and run.clock.remaining() < math.inf
     plan = Plan(patience, heat=heat)
     if is_timed and beams.suit(run):
-        _take_turns(run.share(_BEFORE_BEAMS_SHARE), stages, plan)
-        beams.search_by_beams(run.share(_BEAMS_SHARE), functools.partial(_polish, stages[0], plan))
+        _take_turns(run.share(_TRIAL_SHARE), stages, plan)
+        beams.search_by_beams(run.share(_SPECIAL_SHARE), functools.partial(_polish, stages[0], plan))
     hands_over = is_timed and len(stages) > 1
     _take_turns(run, stages, plan._replace(hands_over=hands_over))
     if hands_over:  # what the last stage could not use goes back to the others
@@ -73,9 +70,9 @@ def _take_turns(run: Run, stages: list[Stage], plan: Plan) -> None:
     for stage in stages:
         own = run.share(1 if stage is stages[-1] else _STAGE_SHARE, iterations=iterations)
         if slope := _slope(own, stage.main):
-            anneal_stage(own.share(_BEFORE_SLOPE_SHARE), stage, plan)
+            anneal_stage(own.share(_TRIAL_SHARE), stage, plan)
             if _overloads_are_rare(run, stage.main):
-                anneal_stage(own.share(_SLOPE_SHARE), stage._replace(main=[*stage.main, slope]), plan)
+                anneal_stage(own.share(_SPECIAL_SHARE), stage._replace(main=[*stage.main, slope]), plan)
         anneal_stage(own, stage, plan)
 
 
@@ -93,7 +90,7 @@ def mend(run: Run, patience: float = _PATIENCE) -> None:
         return
     if run.best_known.best_is_unfitted and not run.problem.own_objectives:
         with contextlib.suppress(OutOfTime):  # only its share of the time is up
-            offer_construction(run.problem.objective, run.share(_CONSTRUCTION_SHARE))
+            offer_construction(run.problem.objective, run.share(_STAGE_SHARE))
     if not run.best_known.feasible:
         _mend_hard_rules(run, _hard_tier(run), patience)
 
@@ -171,7 +168,7 @@ def _mend_hard_rules(run: Run, hard: Tier, patience: float) -> None:
         rhythm = [SimulatedTerm(simulator_for(run.problem.hard_rules, relaxed), Fraction(1))]
         leading = rigid[0]
         start = in_rhythm(instance, leading.models, count=leading.low, window=narrowed(leading.window, int))
-        start = anneal_stage(run.share(_RHYTHM_SHARE), Stage(rhythm), plan, start)
-        anneal_stage(run.share(_IN_RHYTHM_SHARE), Stage(hard, guards=[rhythm]), plan, start)
+        start = anneal_stage(run.share(_STAGE_SHARE), Stage(rhythm), plan, start)
+        anneal_stage(run.share(_STAGE_SHARE), Stage(hard, guards=[rhythm]), plan, start)
     if not run.best_known.feasible:
         anneal_stage(run, Stage(hard), plan)

@@ -1,11 +1,8 @@
 """One stage of `search`: anneal one tier of the objective on every thread, guarding those before it."""
 
-import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
-
-import numpy as np
 
 from ...bounds.counting import floor
 from ...core.arrays import IntArray, SequenceArray
@@ -14,7 +11,6 @@ from ...objectives.changeovers.simulator import ChangeoverSimulator, numbered
 from ...objectives.rules.simulator import RuleSimulator
 from ...objectives.stoppage.simulator import StoppageSimulator
 from ...running import Run
-from ...running.merging import alike
 from ..construct.starts import with_frozen_prefix
 from .annealing import Chain
 from .cooling import Plan, cool_in_rounds
@@ -38,8 +34,8 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
     start = with_frozen_prefix(run.instance, run.incumbent if start is None else start)
     if run.clock.expired() or _is_settled(run, stage.main):
         return start
-    plan = plan._replace(heat=plan.heat * _heat(stage.main), learns_to_freeze=len(stage.main) == 1)
-    kin, runs = _kin(stage), _run_kinds(stage)
+    plan = plan._replace(heat=plan.heat * _heat(stage.main))
+    runs = _run_kinds(stage)
     least_possible = sum((term.weight * floor(term.simulator) for term in stage.main), Fraction())
     # In a repeatable run, threads that shared work or stopped each other would make the answer depend on their speed.
     repeatable = run.iterations is not None
@@ -51,7 +47,7 @@ def anneal_stage(run: Run, stage: Stage, plan: Plan, start: SequenceArray | None
         def new_chain(member: int) -> Chain:
             walk = Walk(run.instance, stage.main, (run.seed, number, progress, member), stage.guards, stage.veto)
             walk.load(start)
-            return Chain(walk, shared_clock, float(least_possible / walk.step), kin, runs, repeatable)
+            return Chain(walk, shared_clock, float(least_possible / walk.step), runs, repeatable)
 
         def report() -> None:
             if not repeatable:
@@ -86,14 +82,6 @@ def _heat(tier: Tier) -> float:
     if all(isinstance(each, ChangeoverSimulator) and each.matrix is None for each in simulators):
         return _HEAT_FOR_CHANGES
     return _HEAT_FOR_STOPPAGE if all(isinstance(each, StoppageSimulator) for each in simulators) else 1
-
-
-def _kin(stage: Stage) -> IntArray | None:
-    """(models,): equal for models that the guards, or failing those the veto, cannot tell apart."""
-    terms = list(itertools.chain.from_iterable(stage.guards)) or stage.veto
-    if not terms:
-        return None
-    return alike(np.hstack([term.simulator.features() for term in terms]))
 
 
 def _run_kinds(stage: Stage) -> IntArray | None:

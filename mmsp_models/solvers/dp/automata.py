@@ -44,7 +44,7 @@ def solve_automata(run: Run, widths: Widths) -> None:
 
 
 def _widen(goal: Goal, level: int, widths: Widths) -> None:
-    diagram, root = RelaxedDiagram(goal, hurried=True), _root(goal)
+    diagram, root = RelaxedDiagram(goal), _root(goal)
     skips = any(member.may_overtake for member in goal.members)
     for width in widths.up_to(_widest_beam(goal, root), goal.run):
         diagram.grow(width**_SKIP_NODES_POWER if skips else width * _NODES_A_LABEL)

@@ -44,7 +44,11 @@ def test_auto_without_the_general_solvers(objective, force):
 
 @pytest.mark.parametrize(
     ("steps", "sources"),
-    [("dp", {"dp"}), ("cp-sat:0.5, search", {"cp-sat"}), ("lagrangian+dp:0", {"contexts", "groups", "priced-flow"})],
+    [
+        ("dp", {"alone", "contexts", "dp"}),
+        ("cp-sat:0.5, search", {"cp-sat"}),
+        ("lagrangian+dp:0", {"contexts", "groups", "priced-flow"}),
+    ],
 )
 def test_the_steps_given_make_the_proof(steps, sources):
     result = solved(BUSY, "utility-work", "auto", parameters={"steps": steps})

@@ -285,7 +285,7 @@ def test_an_exact_count_in_every_window_is_kept_all_day(previous):
 
 def test_the_slope_of_the_skip_policy_changes_no_value(monkeypatch):
     monkeypatch.setattr("mmsp_models.heuristics.improve.search._FEWEST_UNITS_FOR_SLOPE", 0)
-    monkeypatch.setattr("mmsp_models.heuristics.improve.search._BEFORE_SLOPE_SHARE", 0)
+    monkeypatch.setattr("mmsp_models.heuristics.improve.search._TRIAL_SHARE", 0)
     monkeypatch.setattr("mmsp_models.heuristics.improve.search._RARE_OVERLOADS", 100)
     line = mmsp.generate.tight_line(4, 6, 8, load=1)
     best = mmsp.solve(line, "overload-situations", "enumeration").value

@@ -61,10 +61,6 @@ class Groups:
         self._solved: set[frozenset[Member]] = set()
         self._lock = threading.Lock()
 
-    @property
-    def bound(self) -> int:
-        return sum(group.bound for group in self._groups)
-
     def bound_alone(self) -> None:
         unsolved = [[group] for group in self._groups if not group.work]
         self._goal.run.for_each(functools.partial(self._join, on_trial=False), unsolved)

@@ -81,7 +81,8 @@ def _each_rank(run: Run, method: Callable[[Goal], None], levels: int | None = 1)
         for at, rank in enumerate(run.scorer.ranks)
         if levels is None or rank.level < levels
     ]
-    schedule(run, steps)
+    if refusals := schedule(run, steps):
+        raise refusals[0]
 
 
 def _under_caps(run: Run, rank: int, method: Callable[[Goal], None]) -> None:
@@ -111,7 +112,6 @@ def _alone(goal: Goal, cells: int) -> Goal:
 
 def _graphs(goal: Goal, closing: Callable[[Goal], CloseGap] | None) -> None:
     """`contexts` is mostly the stronger on stations, and `groups` on anything else that is too much for one graph."""
-
     diagram = _stronger_diagram(goal, closing(goal) if closing else None)
 
     def contexts(run: Run) -> None:

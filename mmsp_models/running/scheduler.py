@@ -39,10 +39,10 @@ def attempt(method: Callable[[Run], object], run: Run) -> None:
             method(run)
 
 
-def schedule(run: Run, steps: Sequence[Step]) -> None:
-    """Until all of them end. Called from within a step, they take its place among the others."""
+def schedule(run: Run, steps: Sequence[Step]) -> list[UnsupportedError]:
+    """Until all of them end. Returns their refusals. Called from within a step, they take its place."""
     if run.clock.expired():
-        return
+        return []
     outer = own_seat()
     cores, scale = (outer.cores, outer.account.share) if outer else (Cores(run.threads), 1)
     tasks = []
@@ -55,11 +55,11 @@ def schedule(run: Run, steps: Sequence[Step]) -> None:
         if outer:
             cores.close(outer.account)
             afterwards.callback(cores.open, outer.account)
-        run.in_parallel(tasks)
+        return [refusal for refusal in run.in_parallel(tasks) if refusal]
 
 
-def _carry_out(step: Step, run: Run, seat: Seat) -> None:
-    ending = ""
+def _carry_out(step: Step, run: Run, seat: Seat) -> UnsupportedError | None:
+    refusal = None
     try:
         with seated(seat), contextlib.suppress(OutOfTime):
             run.clock.check()
@@ -67,13 +67,15 @@ def _carry_out(step: Step, run: Run, seat: Seat) -> None:
                 step.method(run)
             else:
                 _in_growing_attempts(step.method, run, seat)
-    except UnsupportedError as refusal:
-        ending = f"; it ended, as {refusal}"
+    except UnsupportedError as error:
+        refusal = error
         seat.cores.open_all()  # the head start was for a step that has turned out not to suit
     finally:
         seat.cores.close(seat.account)
     gains = ", ".join(f"{what} by {plain_number(amount):,}" for what, amount in seat.account.gains.items())
+    ending = f"; it ended, as {refusal}" if refusal else ""
     LOG.info("%s: %.2f s of work, %s%s", step.name, seat.account.work, gains or "no gain", ending)
+    return refusal
 
 
 def _in_growing_attempts(method: Callable[[Run], object], run: Run, seat: Seat) -> None:

@@ -27,6 +27,7 @@ _GROWTH, _IDLE_SWEEPS = 4, 2
 _STIFFNESS, _FIRST_STIFFNESS = 0.5, 1.5  # in the spread of a step's costs
 _MEMORY_SHARE, _BYTES_A_LINK, _BYTES_A_CHILD, _BYTES_A_CELL = 0.25, 6, 24, 24
 _TIME_MARGIN = 0.75
+_TRIAL_SHARE = 0.25  # of the time left; a day whose first sweep takes longer is left to the annealing
 
 Polish = Callable[[Run, SequenceArray], SequenceArray]
 
@@ -46,23 +47,22 @@ def search_by_beams(run: Run, polish: Polish) -> None:
     """One on each thread, each a little different. They must match the best sequence so far to go on."""
     to_match = narrowed(run.best_known.value(), Fraction)
     factors = np.random.default_rng(run.seed).uniform(0.7, 1.4, run.threads)
+    each = run.within(threads=1, memory=run.memory // run.threads)
     with contextlib.suppress(OutOfTime):  # only its share of the time is up
-        run.for_each(
-            lambda factor: _widen(run.within(threads=1, memory=run.memory // run.threads), factor, to_match, polish),
-            factors,
-        )
+        run.for_each(lambda factor: _widen(each, factor, to_match, polish), factors)
 
 
 def _widen(run: Run, factor: float, to_match: Fraction, polish: Polish) -> None:
-    simulator = run.merge().scorer.first_term.simulator
+    simulator, trial = run.merge().scorer.first_term.simulator, run.share(_TRIAL_SHARE).clock
     beams: StationBeams | StoppageSteps
     if isinstance(simulator, WorkerSimulator):
-        beams = StationBeams(simulator, factor, run.clock)
+        beams = StationBeams(simulator, factor, trial)
     else:
         beams = StoppageSteps(narrowed(simulator, StoppageSimulator))
     multipliers, spread = np.zeros(len(beams.demands)), factor * beams.spread
-    for stiffness in np.geomspace(_FIRST_STIFFNESS, _STIFFNESS, _LEARNING_SWEEPS):
-        models, multipliers = beams.search(_LEARNING_WIDTH, multipliers, stiffness * spread, run.clock)
+    for sweep, stiffness in enumerate(np.geomspace(_FIRST_STIFFNESS, _STIFFNESS, _LEARNING_SWEEPS)):
+        clock = run.clock if sweep else trial
+        models, multipliers = beams.search(_LEARNING_WIDTH, multipliers, stiffness * spread, clock)
         run.offer(run.merge().expand(models), "search")
     bytes_a_label = (
         _BYTES_A_LINK * run.instance.n_units + _BYTES_A_CHILD * len(multipliers) + _BYTES_A_CELL * beams.start.size

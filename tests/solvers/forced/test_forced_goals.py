@@ -9,7 +9,7 @@ from reference import BY_ATTRIBUTE_OR_CYCLIC, RULE_FORMS, ruled, tiny, trimmed, 
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.bounds.best import apply_graphs
+from mmsp_models.bounds.best import _graphs, apply_graphs
 
 SUMS = ["utility-work + 2*color-changes", "setups + 1.5*violated-windows", "overload-situations + usage-variation"]
 ORDERS = [
@@ -173,3 +173,29 @@ def test_a_graph_without_any_walk():
 def test_dp_with_rules_at_its_memory_limit(objective, from_chance):
     statuses = {solved(ruled(seed, 7), objective, "dp", memory_limit=LEAST_MEMORY).status for seed in range(6)}
     assert statuses & {"feasible", "unknown"}
+
+
+@pytest.mark.parametrize("method", TABLE_BOUNDS)
+def test_a_bound_that_is_asked_for_by_name_says_why_it_cannot_serve(method, force):
+    force({"bounds.lagrangian.goals.LARGEST_TOTAL": 1})
+    with pytest.raises(mmsp.UnsupportedError, match="too many digits"):
+        mmsp.lower_bound(mmsp.generate.tight_line(8, 10, 40), "utility-work", method)
+
+
+def test_a_later_level_is_bounded_again_once_its_cap_is_tighter(force):
+    """With the colours in any order, the roofs can be spread. That ends when a sequence has one change."""
+    models = [mmsp.Model("Roof", 4, options=["roof"], color="red"), mmsp.Model("Plain", 4, color="blue")]
+    line = mmsp.Instance(models, options=[mmsp.Option("roof", max=1, window=2)])
+    run, _ = begin_run(line, "color-changes then unit-violations", None, threads=1)
+    run.offer([0, 0, 1, 0, 1, 0, 1, 1], "a poor start")
+    caps = []
+
+    def spy(goal, closing):
+        _graphs(goal, closing)
+        if goal.caps:
+            caps.append(goal.caps)
+            run.offer([0] * 4 + [1] * 4, "a better one")
+
+    force({"bounds.best._graphs": spy})
+    apply_graphs(run)
+    assert (caps, run.best_known.level_results()[1].lower_bound) == ([(5,), (1,)], 3)

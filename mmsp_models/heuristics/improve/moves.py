@@ -36,7 +36,7 @@ ROOM_LEFT = 0  # the slot of `uphill` that counts its free ones
 
 # These, and the numbers in the move table, affect only how well the search does.
 BURST = 16
-FAR = 4096
+FAR, _A_FEW_RUNS = 4096, 40
 _EQUAL, _ANY_PART = 0, 2  # of runs, in place of the longest block
 _MATCHING_DRAWS = 40
 
@@ -75,6 +75,9 @@ def move_table(has_runs: bool, has_spots: bool) -> IntArray:
         ]
         sorts += [_Sort(EXCHANGE, FAR, block, MATCHING) for block in (_EQUAL, _ANY_PART, FAR)]
         sorts += [_Sort(EXCHANGE, FAR, block, RUNS) for block in (_EQUAL, FAR)]
+        # A far move shifts all that lies between its ends, which rules on fixed blocks seldom survive.
+        sorts += [_Sort(kind, _A_FEW_RUNS, ends=RUNS) for kind in (INSERT, REVERSE)]
+        sorts += [_Sort(EXCHANGE, _A_FEW_RUNS, block, RUNS) for block in (1, _EQUAL, _ANY_PART, FAR)]
     if has_spots:
         sorts += [_Sort(SWAP, FAR, ends=COSTLY), _Sort(SWAP, 6, ends=COSTLY), _Sort(INSERT, 12, ends=COSTLY)]
         sorts += [_Sort(kind, FAR, ends=BOTH_COSTLY) for kind in (SWAP, INSERT, REVERSE)]

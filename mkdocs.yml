@@ -33,7 +33,7 @@ plugins:
         python:
           options:
             docstring_style: numpy
-            filters: ["!^_", "!^(skips|counts_units|by_model|opening_cost)$"]  # what only the simulators read
+            filters: ["!^_", "!^(skips|counts_units|by_model|opening_cost|interrupts_freely)$"]  # what only the simulators read
             inherited_members: true
             members_order: source
             merge_init_into_class: true
@@ -50,6 +50,7 @@ nav:
       - objectives.md
       - methods.md
       - schedule.md
+      - real-lines.md
       - plant-rules.md
       - own-objectives.md
       - own-rules.md

@@ -1,4 +1,4 @@
-"""What each mechanism and each family of numbers is worth. The folder holds the public data, as for convergence.py.
+"""What each mechanism and each family of numbers is worth. The folder holds the public data, as for schedule.py.
 
 A cell is the change in a case's mean over five seeds, and how many of the five got worse (▼) and better (▲).
 """

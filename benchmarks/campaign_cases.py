@@ -14,6 +14,7 @@ POLICIES = [
     "overload-situations",
     "overload-situations(regenerate=false)",
 ]
+FREE = ["utility-work(interruption=free)", "utility-work(regenerate=true, interruption=free)"]
 WINDOWS = ["unit-violations", "unit-violations(windows=full)", "violated-windows", "violated-windows(windows=padded)"]
 LEVELLING = ["usage-variation", "part-variation", "workload-variation", "model-workload-variation"]
 LEVELLING += ["usage-variation(attribute=trim)"]
@@ -46,6 +47,8 @@ def case(number: int) -> Case:
         line = _with_previous_units(rng, line)
     if rng.random() < 0.45:
         line = _with_rules(rng, line)
+    if number % 3 == 2:
+        return _as_built_case(rng, number, line, tiny)
     if number % 4 == 1:
         return Case(number, dataclasses.replace(line, name=f"case {number}"), _own_objective(rng, line), tiny)
     objective = _objective(rng)
@@ -63,8 +66,34 @@ def _straining_case(rng: random.Random, number: int) -> Case:
     return Case(number, dataclasses.replace(line, name=f"case {number}"), rng.choice(shapes), tiny=True)
 
 
-def _objective(rng: random.Random) -> str:
-    first, second, third = rng.sample(OBJECTIVES, 3)
+def _as_built_case(rng: random.Random, number: int, line: mmsp.Instance, tiny: bool) -> Case:
+    """Any of overlaps, crews, weights and an even spread, under the objectives that take them."""
+    overlaps, crews, weights, even = (rng.random() < share for share in (0.6, 0.5, 0.5, 0.4))
+    stations, added = [], [rng.choice([0, 1, 1, 2]) if crews else 0 for _ in line.stations]
+    for station, more in zip(line.stations, added):
+        length = round(station.length + more * line.cycle_time, 6)
+        shared = min(length, stations[-1].length) * rng.choice([0, 0.1, 0.25, 0.5, 1]) if overlaps and stations else 0
+        weight = rng.choice([1, 2, 3, 0.5, 0, 1000]) if weights else 1
+        stations.append(
+            mmsp.Station(
+                station.name, length, station.walk_time, overlap=round(shared, 6), crews=1 + more, weight=weight
+            )
+        )
+    models = [
+        dataclasses.replace(
+            model, times=[round(time + more * line.cycle_time, 6) for time, more in zip(model.times, added)]
+        )
+        for model in line.models
+    ]
+    spread = {"attribute": rng.choice(["model", "color", "trim"]), "within": rng.choice([0, 0, 1])}
+    rules = [*line.rules, *[mmsp.Rule(kind="even", weight=rng.choice([None, None, 2, 0.5]), **spread)] * even]
+    line = dataclasses.replace(line, name=f"case {number}", models=models, stations=stations, rules=rules)
+    policies = [*POLICIES[:2], *FREE] if overlaps else POLICIES
+    return Case(number, line, _objective(rng, [*policies * 8, *WINDOWS, *LEVELLING[:1], *CHANGEOVERS]), tiny)
+
+
+def _objective(rng: random.Random, objectives: list[str] = OBJECTIVES) -> str:
+    first, second, third = rng.sample(objectives, 3)
     shapes = {
         first: 55,
         f"{rng.choice([0.25, 3])}*{first}": 5,

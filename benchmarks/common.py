@@ -55,6 +55,17 @@ def outcome(row: Row) -> str:
     return "refused" if row["status"] == "error" else f"{shown(row['lower_bound'])} to {shown(own_value(row))}"
 
 
+def span(values: list[float], style: str) -> str:
+    return " to ".join(dict.fromkeys(format(value, style) for value in (min(values), max(values))))
+
+
+def summary(rows: Sequence[Row]) -> str:
+    seconds = [row["seconds"] for row in rows if row["status"] == "optimal"]
+    gaps = [1 - row["lower_bound"] / row["value"] for row in rows if row["status"] != "optimal"]
+    parts = [f"{len(seconds)} proved in {span(seconds, '.2f')} s"] if seconds else []
+    return "; ".join(parts + ([f"{len(gaps)} open by {span(gaps, '.1%')}"] if gaps else []))
+
+
 def shown(value: Any) -> str:
     return "none" if value is None else f"{value:,.10g}" if isinstance(value, int | float) else str(value)
 

@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from typing import Any
 
-from common import Row, table
+from common import Row, span, summary, table
 
 import mmsp_models as mmsp
 
@@ -64,17 +64,6 @@ def by_didp(size: tuple[int, int, int], seed: int, cost: str) -> Row:
 def runs(solver: Callable[..., Row], size: tuple[int, int, int], cost: str) -> list[Row]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         return [pool.submit(solver, size, seed, cost).result() for seed in DRAWS]
-
-
-def span(values: list[float], style: str) -> str:
-    return " to ".join(dict.fromkeys(format(value, style) for value in (min(values), max(values))))
-
-
-def summary(rows: list[Row]) -> str:
-    seconds = [row["seconds"] for row in rows if row["status"] == "optimal"]
-    gaps = [1 - row["lower_bound"] / row["value"] for row in rows if row["status"] != "optimal"]
-    parts = [f"{len(seconds)} proved in {span(seconds, '.2f')} s"] if seconds else []
-    return "; ".join(parts + ([f"{len(gaps)} open by {span(gaps, '.1%')}"] if gaps else []))
 
 
 def main() -> None:

@@ -25,6 +25,7 @@ from .core.attributes import matching
 from .core.errors import InputError, UnsupportedError
 from .core.instance import attribute_values
 from .core.rule_entity import Rule, Selector, limits_of, subject_of
+from .core.station_features import require_plain
 from .objectives.base import Objective
 from .objectives.changeovers import Changeovers, Changes, ColorChanges, SetupCost, is_cyclic
 from .objectives.problem import Problem
@@ -438,13 +439,14 @@ class Checker:
 
     def _stations(self, objective: WorkerPolicy, weight: Fraction) -> Iterator[tuple[str, Meter]]:
         instance, rows = self._instance, []
+        require_plain(instance.stations, "a certificate", ["overlap", "crews"])
         for k, station in enumerate(instance.stations):
             left = _exact(instance.cycle_time or 0) - _exact(station.walk_time)
             rows.append([_exact(station.length or 0), left, *(_exact(model.times[k]) for model in instance.models)])
         tick = _common_step(number for row in rows for number in row)
         for station, row in zip(instance.stations, rows):
             length, cycle, *times = (int(number / tick) for number in row)
-            own = weight if objective.skips else weight * tick
+            own = weight * _exact(station.weight) * (1 if objective.skips else tick)
             yield station.name, Station(times, own, length, cycle, objective.skips, objective.regenerate)
 
     def _changeovers(self, objective: Changeovers, weight: Fraction) -> Meter:
@@ -464,6 +466,8 @@ class Checker:
     def _meters_of_rule(self, rule: Rule) -> list[Meter]:
         weight = None if rule.weight is None else _exact(rule.weight)
         low, high = limits_of(rule)
+        if rule.kind not in ("count", "run", "succession", "precedence"):
+            raise UnsupportedError(f"a certificate cannot honour a rule of kind {rule.kind!r} ({rule})")
         if rule.attribute is not None:
             values = attribute_values(self._instance, rule.attribute)
             judged = [value if not rule.values or value in rule.values else None for value in values]

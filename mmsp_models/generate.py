@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .core import checks, limits
 from .core.arrays import FloatArray, IntArray
 from .core.entities import Model, Option, Station
 from .core.errors import InputError
-from .core.instance import Instance
+from .core.instance import Instance, station_values
 
 __all__ = ["option_line", "skip_policy", "skip_policy_design", "tamura", "tight_line", "yano_bolat"]
 
@@ -189,7 +189,16 @@ def yano_bolat(units: int = 1000, stations: int = 12, *, load: float = 1.0, seed
 
 
 def tight_line(
-    models: int = 8, stations: int = 10, units: int = 20, *, load: float = 0.97, length: int = 110, seed: int = 0
+    models: int = 8,
+    stations: int = 10,
+    units: int = 20,
+    *,
+    load: float = 0.97,
+    length: int = 110,
+    overlap: float = 0,
+    crews: int | Sequence[int] = 1,
+    weight: float | Sequence[float] = 1,
+    seed: int = 0,
 ) -> Instance:
     """A balanced line on a cycle of 90.
 
@@ -201,6 +210,10 @@ def tight_line(
         Every station's mean time is this share of the cycle, to within rounding.
     length
         That of every station. No time is above it.
+    overlap
+        That of every station with the one before. It changes no other number.
+    crews, weight
+        One for all stations, or one each. Each crew beyond the first adds a cycle to the length and to every time.
     seed
         Seed of the random numbers.
     """
@@ -215,7 +228,20 @@ def tight_line(
         work = np.maximum(demands @ times, 1e-9)  # (stations,), kept above 0 for a load of 0
         times = np.minimum(times * mean * units / work, length)
     name = f"tight-{models}-{stations}-{units}-{seed}"
-    return Instance.from_arrays(demands, _whole(times), cycle_time=_CYCLE, station_lengths=length, name=name)
+    teams = np.array(
+        [checks.whole(each, "crews", 1, limits.CREWS) for each in station_values(crews, stations, "crews")]
+    )
+    added = (teams - 1) * _CYCLE
+    return Instance.from_arrays(
+        demands,
+        _whole(times + added),
+        cycle_time=_CYCLE,
+        station_lengths=length + added,
+        overlaps=overlap,
+        crews=teams,
+        weights=weight,
+        name=name,
+    )
 
 
 def _random(seed: int, *, models: int, stations: int, units: int) -> np.random.Generator:

@@ -1,5 +1,7 @@
 """Hypothesis strategies for instances and sequences. They need the `hypothesis` extra."""
 
+from collections.abc import Iterable
+
 from hypothesis import strategies as st
 
 from .core import checks
@@ -7,6 +9,7 @@ from .core.instance import Instance
 from .core.sequences import as_listed, names_of
 from .objectives.base import Objective
 from .objectives.combined import as_objective
+from .verification.drawing_features import checked_features, with_random_features
 from .verification.drawing_rules import with_random_rules
 from .verification.suite import draw
 
@@ -20,6 +23,7 @@ def instances(
     max_models: int = 4,
     max_stations: int = 3,
     with_rules: bool = False,
+    features: Iterable[str] = (),
 ) -> st.SearchStrategy[Instance]:
     """Instances with the data for an objective, or for all of them.
 
@@ -32,9 +36,12 @@ def instances(
     max_units, max_models, max_stations
         The largest sizes to draw.
     with_rules
-        Add plant rules of every kind, previous units and frozen starts. The hard rules may then be in conflict.
+        Add counts, runs, successions, precedences, previous units and frozen starts. The hard rules may then conflict.
+    features
+        Add any of "overlap", "crews", "weight" and "even".
     """
     chosen = None if objective is None else as_objective(objective)
+    wanted = checked_features(features, chosen)
     for name, limit in {"max_units": max_units, "max_models": max_models, "max_stations": max_stations}.items():
         checks.whole(limit, name, 1)
 
@@ -61,6 +68,8 @@ def instances(
             windows=(1, max_units + 2),
             most=take(st.sampled_from([None, 0, 3])),
         )
+        if wanted:
+            instance = with_random_features(between, instance, wanted)
         return with_random_rules(between, instance) if with_rules else instance
 
     return build()

@@ -2,10 +2,12 @@
 
 import dataclasses
 import itertools
+import math
 import random
 from fractions import Fraction
 
 import mmsp_models as mmsp
+from mmsp_models.verification.drawing_features import with_random_features
 from mmsp_models.verification.drawing_rules import FORMS, draw_rule, with_attribute
 from mmsp_models.verification.suite import draw
 
@@ -20,6 +22,7 @@ CORE = [
     mmsp.ViolatedWindows(),
     mmsp.ViolatedWindows(windows="padded"),
 ]
+FREE, FREE_BACK = mmsp.UtilityWork(interruption="free"), mmsp.UtilityWork(interruption="free", regenerate=True)
 AUTOMATA = [objective for objective in CORE if objective.name != "line-stoppage"]
 LEVEL = [mmsp.UsageVariation(), mmsp.PartVariation(), mmsp.WorkloadVariation(), mmsp.ModelWorkloadVariation()]
 CHANGEOVERS = [mmsp.Setups(), mmsp.SetupCost(), mmsp.ColorChanges()]
@@ -91,6 +94,18 @@ def with_forms(seed, forms, units=6):
     return dataclasses.replace(line, rules=rules, frozen=shuffled(line, seed)[:1] if seed % 4 == 3 else ())
 
 
+def featured(seed, features, units=6):
+    """With some of overlap, crews, weight and even, and on two seeds in three with previous units."""
+    return with_random_features(random.Random(seed).randint, trimmed(seed, units), features)
+
+
+def policies_for(line):
+    """The skip policy takes no overlap, and without one, free interruption is forced."""
+    if any(station.overlap for station in line.stations):
+        return [*CORE[:2], FREE, FREE_BACK]
+    return CORE[:4]
+
+
 def with_forbidden_setups(seed, units=6):
     rng, line = random.Random(seed), trimmed(seed, units)
     names = line.model_names
@@ -155,9 +170,9 @@ def _models(line, names):
 
 def amount(line, rule, sequence):
     before, today = _models(line, line.previous), _models(line, sequence)
-    return {"count": _count, "run": _runs, "succession": _successions, "precedence": _precedence}[rule.kind](
-        rule, before, today
-    )
+    return {"even": _even, "count": _count, "run": _runs, "succession": _successions, "precedence": _precedence}[
+        rule.kind
+    ](rule, before, today)
 
 
 def _attribute(model, name):
@@ -211,6 +226,16 @@ def _runs(rule, before, today):
     return total
 
 
+def _even(rule, before, today):
+    values = [_attribute(model, rule.attribute) if rule.attribute else _is_subject(model, rule) for model in today]
+    total, within = 0, rule.within or 0
+    for found in set(rule.values or filter(None, values)):
+        for t in range(1, len(today) + 1):
+            count, rate = values[:t].count(found), Fraction(t * values.count(found), len(today))
+            total += max(0, math.floor(rate) - within - count, count - math.ceil(rate) - within)
+    return total
+
+
 def _successions(rule, before, today):
     units = before + today
     return sum(
@@ -226,18 +251,50 @@ def _precedence(rule, before, today):
 
 
 def _workers(line, objective, before, today):
-    total = 0
-    for k, station in enumerate(line.stations):
-        length, cycle, start = _exact(station.length), _exact(line.cycle_time) - _exact(station.walk_time), 0
-        for t, model in enumerate(before + today, 1 - len(before)):
-            end, last = start + _exact(model.times[k]), objective.regenerate and t == len(today)
-            if objective.name == "utility-work":
-                cost, start = max(0, end - (min(length, cycle) if last else length)), max(0, min(end, length) - cycle)
-            else:
-                cost, start = end > length, max(0, (start if end > length else end) - cycle)
-                cost += last and start > 0
-            total += cost * (t > 0)
-    return total
+    stations, total = line.stations, 0
+    lengths, weights = [_exact(each.length) for each in stations], [_exact(each.weight) for each in stations]
+    cycles = [each.crews * _exact(line.cycle_time) - _exact(each.walk_time) for each in stations]
+    ready, skips = [[0] * each.crews for each in stations], objective.name == "overload-situations"
+    for t, model in enumerate(before + today, -len(before)):
+        if t == 0 and getattr(objective, "interruption", "") == "free":
+            return _least_with_free_interruption(line, objective, today, ready)
+        finish = 0
+        for k, station in enumerate(stations):
+            start = max(ready[k].pop(0), finish - (lengths[k - 1] - _exact(station.overlap)))
+            end = start + _exact(model.times[k])
+            finish = end if end <= lengths[k] else start if skips else lengths[k]
+            total += weights[k] * (end > lengths[k] if skips else end - finish) * (t >= 0)
+            ready[k].append(max(0, finish - cycles[k]))
+    left = [weight * (late > 0 if skips else late) for weight, crews in zip(weights, ready) for late in crews]
+    return total + objective.regenerate * sum(left)
+
+
+def _least_with_free_interruption(line, objective, today, ready):
+    """The LP of the starts and the finishes. Its corners are whole in the data's steps, so the rounding is exact."""
+    from scipy.optimize import linprog
+
+    units, stations = len(today), line.stations
+    keys = [("s", k, t) for k, each in enumerate(stations) for t in range(units + each.crews)]
+    keys += [("f", k, t) for k in range(len(stations)) for t in range(units)]
+    costs, rows, content = dict.fromkeys(keys, 0), [], 0  # a row is (a, b, most): a - b <= most
+    bounds = dict.fromkeys(keys, (0, None))
+    for k, station in enumerate(stations):
+        length, weight = _exact(station.length), _exact(station.weight)
+        for t, late in enumerate(ready[k]):
+            bounds["s", k, t], costs["s", k, units + t] = (float(late), None), weight * objective.regenerate
+        for t, model in enumerate(today):
+            start, finish, work = ("s", k, t), ("f", k, t), _exact(model.times[k])
+            cycle = station.crews * _exact(line.cycle_time) - _exact(station.walk_time)
+            rows += [(finish, start, work), (start, finish, 0), (finish, ("s", k, t + station.crews), cycle)]
+            if k + 1 < len(stations):
+                rows.append((finish, ("s", k + 1, t), length - _exact(stations[k + 1].overlap)))
+            bounds[finish], costs[start], costs[finish] = (0, float(length)), weight, -weight
+            content += weight * work
+    matrix = [[(key == a) - (key == b) for key in keys] for a, b, _ in rows]
+    found = linprog(
+        list(map(float, costs.values())), matrix, [float(row[2]) for row in rows], bounds=[*bounds.values()]
+    )
+    return content + sum(cost * Fraction(round(x * 10**6), 10**6) for cost, x in zip(costs.values(), found.x))
 
 
 def _stoppage_of(line, units):

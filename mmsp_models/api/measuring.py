@@ -88,11 +88,13 @@ def measures(instance: Instance, sequence: Iterable[str | int]) -> dict[str, Any
     if UtilityWork.name in found:
         workers = WorkerSimulator(UtilityWork(), instance)
         timings = Timings.of(workers.trace(encoded))
-        lengths = _shortest_lengths(workers, encoded).tolist()
-        found["idle_time"] = _rounded(timings.idle[:-1].sum())
+        lengths = _shortest_lengths(workers, encoded, timings).tolist()
+        has_next_unit = np.arange(len(encoded))[:, None] + workers.line.crews < len(encoded)
+        found["idle_time"] = _rounded(timings.idle[has_next_unit].sum())
         found["utility_workers"] = _workers_at_once(instance, timings, skips=False)
         found["shortest_lengths"] = {
-            station.name: plain_number(length * workers.tick) for station, length in zip(instance.stations, lengths)
+            station.name: plain_number(length * workers.line.tick)
+            for station, length in zip(instance.stations, lengths)
         }
     return found
 
@@ -170,13 +172,18 @@ def _costs(instance: Instance, sequence: list[str], policy: Objective, status: s
     }
 
 
-def _shortest_lengths(workers: WorkerSimulator, sequence: SequenceArray) -> IntArray:
-    """(stations,), in ticks. Without a border, a worker is as far behind as the work since they last had to wait."""
-    work = workers.line.times[sequence]  # (units, stations), as are the rest
-    drift = np.vstack([workers.first_starts, work[:-1] - workers.cycles]).cumsum(axis=0)
-    waited = -np.minimum(0, np.minimum.accumulate(drift))
-    starts = drift + waited
-    return (starts + work).max(axis=0)
+def _shortest_lengths(workers: WorkerSimulator, sequence: SequenceArray, timings: Timings) -> IntArray:
+    """(stations,), in ticks. Without a border, a crew is as far behind as the work since it last had to wait."""
+    line, lengths = workers.line, np.zeros_like(workers.line.lengths)
+    past_border = np.rint(timings.finish / float(line.tick)).astype(np.int64) - line.lengths  # (units, stations)
+    let_go = np.maximum(0, np.roll(past_border, 1, axis=1) + line.overlaps)
+    for k, crews in enumerate(line.crews.tolist()):
+        for crew in range(min(crews, len(sequence))):
+            work = line.times[sequence[crew::crews], k]
+            drift = np.append(workers.firsts[crew, k], work[:-1] - workers.cycles[k]).cumsum()
+            waited = np.maximum.accumulate(np.maximum(0, let_go[crew::crews, k] - drift))
+            lengths[k] = max(lengths[k], (drift + waited + work).max())
+    return lengths
 
 
 def _workers_at_once(instance: Instance, timings: Timings, skips: bool) -> int:
@@ -189,7 +196,7 @@ def _workers_at_once(instance: Instance, timings: Timings, skips: bool) -> int:
 
     # Each of these is (interventions,), in ticks. Moments count from the first unit's entry into the line.
     durations = in_ticks(timings.overload)
-    entries = t * line.cycle + (np.cumsum(line.lengths) - line.lengths)[k]
+    entries = t * line.cycle + (np.cumsum(line.lengths - line.overlaps) - line.lengths)[k]
     begins = entries if skips else entries + in_ticks(timings.finish) - durations
     ends = begins + durations
 

@@ -118,7 +118,7 @@ class _Job:
             return
         self._conflict = keep_rules(standing.run, standing, self._seconds)
         if self._conflict is not None:
-            if standing.run.problem.own_rules:
+            if _why_not_deferred(standing.run.problem):
                 return
             run = standing.run.share(_DEFERRING_SHARE if self._defer else 1)
             self._deferring = deferring = Deferring(run, standing.baseline, self._seconds)
@@ -208,8 +208,8 @@ class _Job:
         return "unknown", f"no plan was found that keeps the hard rules within {self._allowance} moves; {enough}"
 
     def _advice(self, deferred: tuple[str, ...]) -> str:
-        if own_rules := self._now[1].run.problem.own_rules:
-            return f"Units to defer are not looked for where {own_rules[0].objective} may forbid a sequence"
+        if reason := _why_not_deferred(self._now[1].run.problem):
+            return f"Units to defer are not looked for where {reason}"
         if self._deferring is None:
             return "The time ran out before units to defer were found"
         fewest = self._deferring.fewest
@@ -220,6 +220,14 @@ class _Job:
         proof = "the fewest that will do" if fewest == len(deferred) else f"at least {fewest:,} must go"
         verb = "Deferred" if self._defer else "Defer"
         return f"{verb} {len(deferred):,} ({proof}): {', '.join(deferred)}"
+
+
+def _why_not_deferred(problem: Problem) -> str:
+    reasons = [f"{rule.objective} may forbid a sequence" for rule in problem.own_rules]
+    reasons += [
+        f"a rule changes with the mix ({rule.label})" for rule in problem.rules(hard=True) if rule.needs_all_units
+    ]
+    return reasons[0] if reasons else ""
 
 
 def _level_results(standing: Standing, has_plan: bool, is_optimal: bool) -> tuple[LevelResult, ...]:

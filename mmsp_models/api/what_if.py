@@ -1,4 +1,4 @@
-"""what_if(): what a longer station, a longer cycle or one rule fewer would save."""
+"""what_if(): what a longer station, one more crew, a longer cycle or one rule fewer would save."""
 
 import dataclasses
 import functools
@@ -36,7 +36,7 @@ _STATION_STEP, _CYCLE_STEP = 0.1, 0.02  # of the cycle time
 class Scenario(NamedTuple):
     """One change to the day. The true saving is from `at_least` to `at_most`. Without two plans these are None."""
 
-    kind: str  # "station", "cycle", "rule" or "ratio"
+    kind: str  # "station", "crew", "cycle", "rule" or "ratio"
     subject: str
     change: str
     value: float | None
@@ -100,7 +100,7 @@ def what_if(
     threads: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> WhatIf:
-    """Solve the day again with each station longer, with a longer cycle, and without each rule; and rank the savings.
+    """Rank the savings from each station being longer or having one more crew, a longer cycle, and each rule less.
 
     Parameters
     ----------
@@ -113,7 +113,8 @@ def what_if(
     lengthen, longer_cycle
         The time added to a station, and to the cycle. By default 10% and 2% of the cycle time.
     only
-        The stations, rules or options to try, by name; or a whole kind: "station", "cycle", "rule" or "ratio".
+        The stations, rules or options to try, by name, and "Roof crew" for one more at the station Roof; or a whole
+        kind: "station", "crew", "cycle", "rule" or "ratio".
     time_limit
         Seconds for all of them together, or None to prove each.
     seed, threads
@@ -232,6 +233,9 @@ def _variants(problem: Problem, lengthen: float | None, longer_cycle: float | No
     may_be_timed = any(isinstance(each, WorkerPolicy | LineStoppage | OwnObjective) for each in problem.objectives)
     if instance.cycle_time and may_be_timed:
         yield from _line_variants(instance, instance.cycle_time, lengthen, longer_cycle)
+        kinds = {type(each) for each in problem.objectives}
+        if LineStoppage not in kinds and any(issubclass(kind, WorkerPolicy) for kind in kinds):
+            yield from _crew_variants(instance)
     elif lengthen is not None or longer_cycle is not None:
         raise InputError(f"stations and the cycle time have no bearing on {problem.objective}")
     rules = [*problem.rules(hard=True), *problem.rules(hard=False)]
@@ -261,13 +265,24 @@ def _line_variants(
 
     added = step(lengthen, "lengthen", _STATION_STEP)
     for k, station in enumerate(instance.stations):
-        stations = list(instance.stations)
-        stations[k] = dataclasses.replace(station, length=_less(station.length or 0, -added))
-        build = functools.partial(dataclasses.replace, instance, stations=stations)
+        build = functools.partial(_with_station, instance, k, length=_less(station.length or 0, -added))
         yield _Variant("station", station.name, f"{station.name} longer by {number_text(added)}", build, False)
     longer = _less(cycle, -step(longer_cycle, "longer_cycle", _CYCLE_STEP))
     build = functools.partial(dataclasses.replace, instance, cycle_time=longer)
     yield _Variant("cycle", "cycle", f"a cycle time of {number_text(longer)}", build, False)
+
+
+def _crew_variants(instance: Instance) -> Iterator[_Variant]:
+    """Other units then follow each other at the station, which may be worse for a sequence."""
+    for k, station in enumerate(instance.stations):
+        build = functools.partial(_with_station, instance, k, crews=station.crews + 1)
+        yield _Variant("crew", f"{station.name} crew", f"one more crew at {station.name}", build, False)
+
+
+def _with_station(instance: Instance, k: int, **changes: Any) -> Instance:
+    stations = list(instance.stations)
+    stations[k] = dataclasses.replace(stations[k], **changes)
+    return dataclasses.replace(instance, stations=stations)
 
 
 def _chosen(variants: list[_Variant], only: Sequence[str]) -> list[_Variant]:

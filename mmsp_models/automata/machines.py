@@ -15,7 +15,7 @@ from .dominance import INFINITE, penalties_of
 from .forgetting import ForgetfulTable
 from .members import Member
 from .tables import FORBIDDEN, Table
-from .workers import Worker, worker_step
+from .workers import Worker, linked_step, links_of, worker_step
 
 
 class Machines(NamedTuple):
@@ -28,6 +28,8 @@ class Machines(NamedTuple):
     rooms: IntArray  # (stations,), in ticks
     skips: BoolArray  # (stations,)
     largest_finals: IntArray  # (stations,)
+    overlaps: IntArray  # (stations,), as in `Links`; or empty if no station is linked
+    targets: IntArray  # the same
     phases: IntArray  # (units,): two positions share one if they do for every member
     offsets: IntArray  # (phases, tables)
     widths: IntArray  # (tables,)
@@ -50,6 +52,7 @@ def machines_of(members: Sequence[Member], models: int, units: int, rows: int = 
         offsets[:, j] = first_cell + table.phases[examples] * table.costs[0].size
     inputs = _numbers(member.inputs for member in members).reshape(len(members), models).T
     own_rows = _numbers(max(0, member.row) for member in members)
+    links = links_of(workers if any(worker.is_linked for worker in workers) else [])
     return Machines(
         starts=_numbers(member.machine.start for member in members),
         rows=own_rows,
@@ -58,6 +61,8 @@ def machines_of(members: Sequence[Member], models: int, units: int, rows: int = 
         rooms=_numbers(worker.room for worker in workers),
         skips=np.array([worker.skips for worker in workers], bool),
         largest_finals=_numbers(worker.largest_penalty * worker.regenerates for worker in workers),
+        overlaps=links.overlaps,
+        targets=links.targets,
         phases=phases,
         offsets=offsets,
         widths=_numbers(table.costs.shape[2] for table in tables),
@@ -79,10 +84,15 @@ def advance(
     """
     stations = len(machines.rooms)
     for row in range(max(1, len(costs))):
-        total = 0
-        for k in range(stations):
+        total = slack = 0
+        for k in range(0 if len(machines.targets) else stations):
             after, cost = worker_step(old[source, k], machines.drifts[model, k], machines.rooms[k], machines.skips[k])
             new[target, k], total = after, total + cost * machines.weights[row, k]
+        for k in range(len(machines.targets)):  # each waits for the one before, so this loop cannot be vectorised
+            drift, room, overlap = machines.drifts[model, k], machines.rooms[k], machines.overlaps[k]
+            after, cost, own = linked_step(np.int64(old[source, k]), drift, room, machines.skips[k], overlap, slack)
+            new[target, machines.targets[k]], total = after, total + cost * machines.weights[row, k]
+            slack = own if machines.targets[k] >= k else slack
         if len(costs):
             costs[row] = total
     for j in range(len(machines.widths)):
@@ -197,6 +207,20 @@ def fall_back(penalties: Penalties, states: IntArray, source: int, ceilings: Int
         ):
             states[source, k], changed = ceilings[context, k], True
     return changed
+
+
+def ceilings_after(members: Sequence[Member], ceilings: IntArray, models: IntArray) -> IntArray:
+    """For forgetful members: the dearest states that each model can lead to, from any up to its row of ceilings."""
+    (workers, tables), following = _by_sort(members), np.empty_like(ceilings)
+    slacks: IntArray | int = 0
+    for k, (worker, overlap, target) in enumerate(zip(workers, *links_of(workers))):
+        drifts = members[k].inputs[models]
+        ends = np.maximum(ceilings[:, k], overlap - slacks) + drifts
+        following[:, target] = np.where(worker.skips & (drifts > worker.room), 0, np.clip(ends, 0, worker.room))
+        slacks = slacks if worker.waits else np.maximum(0, worker.room - ends)
+    for k, table in enumerate(tables, len(workers)):
+        following[:, k] = narrowed(table, ForgetfulTable).ceilings[ceilings[:, k], members[k].inputs[models]]
+    return following
 
 
 def _by_sort(members: Sequence[Member]) -> tuple[list[Worker], list[Table]]:

@@ -1,20 +1,33 @@
 """One automaton of a sum, as the bounds and exact methods see it: a table, or a station in its arithmetic form."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import narrowed
 from .dominance import INFINITE, input_chain, penalties_of
-from .forgetting import ForgetfulTable, forgetful
+from .forgetting import forgetful
 from .form import BuiltInAutomaton
+from .interruptions import FreeLine
 from .tables import Table
 from .tabulation import Listing
-from .workers import Worker
+from .workers import Place, Worker
 
 HARD = -1  # in place of a row
+
+
+class History(NamedTuple):
+    """What a member charges beside its machine, where no table could hold its states. Its inputs are the line's models.
+
+    Code that overlooks it sees a member that costs nothing, which is a relaxation.
+    """
+
+    line: FreeLine
+    ceiling: int  # in steps, like its costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +44,19 @@ class Member:
     label: str = ""
     meters: tuple[str, ...] = ()  # its names in a certificate; none if it is capped, or of a later level
     source: tuple[BuiltInAutomaton, Listing] | None = None
+    history: History | None = None
 
     @property
     def is_arithmetic(self) -> bool:
         return isinstance(self.machine, Worker)
+
+    @property
+    def worker(self) -> Worker | None:
+        return self.machine if isinstance(self.machine, Worker) else None
+
+    @property
+    def place(self) -> Place | None:
+        return self.worker and self.worker.place
 
     @property
     def states(self) -> int:
@@ -46,30 +68,42 @@ class Member:
     def ceiling(self, units: int) -> int:
         """In steps: no walk costs it more."""
         if isinstance(self.machine, Table):
-            return self.weight * self.machine.ceiling()
-        most_a_unit = 1 if self.machine.skips else max(0, int(self.inputs.max()))
+            return self.history.ceiling if self.history else self.weight * self.machine.ceiling()
+        # A station that overlaps may hand work over early, so it is never one that cannot charge.
+        held_up = max(0, self.place.overlap - self.machine.room) if self.place else 0
+        most_a_unit = 1 if self.machine.skips else max(bool(self.place), held_up + int(self.inputs.max()))
         return self.weight * (units * most_a_unit + self.machine.largest_penalty)
 
     def hardened(self) -> "Member":
         """Whatever costs is forbidden. A station stays as it is, since its arithmetic cannot forbid."""
-        if isinstance(self.machine, Worker):
+        if isinstance(self.machine, Worker) or self.history:
             return self
         return dataclasses.replace(self, machine=self.machine.hardened(), row=HARD, weight=1, forgets=False)
 
     def grid(self, most_states: int) -> int:
         """The finest of 1, 2, 5, 10, 20, ... that divides a station's states down to so few. A table's is 1."""
+        if isinstance(self.machine, Table):
+            return 1
+        if self.machine.waits:  # its state is in the table of the crew whose turn it is
+            return self.states
         grids = (digit * 10**power for power in range(19) for digit in (1, 2, 5))
-        return next(grid for grid in grids if not self.is_arithmetic or self.states <= most_states * grid)
+        return next(grid for grid in grids if (self.machine.room // grid + 1) ** self.machine.crews <= most_states)
 
     def as_table(self, grid: int, units: int) -> "Member":
-        """A station's starts are rounded down to the grid, as an earlier one is never dearer."""
+        """A station alone, with its starts rounded down to the grid, as an earlier one is never dearer.
+
+        Each crew is a digit of the state, and the lowest is the one whose turn it is.
+        """
         if isinstance(self.machine, Table):
             return dataclasses.replace(self, forgets=False)
-        drifts, inputs = np.unique(self.inputs, return_inverse=True)
-        starts = np.arange(0, self.states, grid)
-        after, costs = self.machine.step(starts[None, :, None], drifts)
-        finals, start = self.machine.final(starts), self.machine.start // grid
-        table = Table(np.zeros(units, np.int64), after // grid, costs, finals, start)
+        worker, (drifts, inputs) = self.machine, np.unique(self.inputs, return_inverse=True)
+        base = worker.room // grid + 1
+        places = base ** np.arange(worker.crews)
+        starts = np.arange(base**worker.crews)[:, None] // places % base * grid  # (states, crews)
+        after, costs = worker.step(starts[None, :, :1], drifts)
+        following = np.arange(len(starts))[:, None] // base + after // grid * places[-1]
+        start = int(np.array([worker.start, *worker.queue]) // grid @ places)
+        table = Table(np.zeros(units, np.int64), following, costs, worker.final(starts).sum(axis=1), start)
         return dataclasses.replace(self, machine=table, inputs=inputs, forgets=False)
 
     def input_chain(self) -> tuple[IntArray, FloatArray]:
@@ -106,9 +140,31 @@ class Member:
             return self.forgets and self.machine.skips
         return self.forgets and not forgetful(self.machine).keeps_order
 
-    def ceilings_after(self, ceilings: IntArray, models: IntArray) -> IntArray:
-        """For a forgetful member: the dearest state that each model can lead to, from any up to its ceiling."""
-        if isinstance(self.machine, Table):
-            return narrowed(self.machine, ForgetfulTable).ceilings[ceilings, self.inputs[models]]
-        drifts, room = self.inputs[models], self.machine.room
-        return np.where(self.machine.skips & (drifts > room), 0, np.clip(ceilings + drifts, 0, room))
+
+def with_histories(members: Sequence[Member], units: int) -> tuple[Member, ...]:
+    """The overlapping stations of a line with free interruption become one member, which has all their floors."""
+    lines: dict[object, list[Member]] = {}
+    for member in members:
+        if member.place and member.place.free:
+            lines.setdefault(member.place.line, []).append(member)
+    joined, gone = [], set()
+    for stations in lines.values():
+        workers = [narrowed(each.machine, Worker) for each in stations]
+        firsts = map(members.index, stations)
+        crews = [crew for first, worker in zip(firsts, workers) for crew in members[first : first + worker.crews]]
+        drifts = np.column_stack([each.inputs for each in stations])
+        line = FreeLine(workers, drifts, [each.weight for each in stations])
+        cells = np.zeros((1, 1, len(drifts)), np.int64)
+        joined.append(
+            Member(
+                machine=Table(np.zeros(units, np.int64), cells, cells, np.zeros(1, np.int64)),
+                inputs=np.arange(len(drifts)),
+                row=stations[0].row,
+                floor=sum(each.floor for each in stations),
+                forgets=True,
+                label="the overlapping stations",
+                history=History(line, sum(each.ceiling(units) for each in crews)),
+            )
+        )
+        gone.update(crews)
+    return (*(member for member in members if member not in gone), *joined)

@@ -35,7 +35,7 @@ def floors_alone(run: Run) -> dict[int, Fraction]:
         with contextlib.suppress(UnsupportedError):
             goal = _alone(Goal.of_rank(run, 0), _QUICK_ALONE_CELLS)
             tick = run.merge().scorer.first_term.simulator.tick  # without the weight, which the models add
-            return {member.column: member.floor * tick for member in goal.in_row(0)}
+            return {member.column: member.floor * tick for member in goal.in_row(0) if member.floor}
     return {}
 
 
@@ -48,7 +48,7 @@ def apply_groups(run: Run) -> None:
 
 
 def apply_contexts(run: Run) -> None:
-    _each_rank(run, lambda goal: RelaxedDiagram(goal).improve(goal.run))
+    _each_rank(run, lambda goal: RelaxedDiagram(goal.joined()).improve(goal.run))
 
 
 def apply_placement(run: Run) -> None:
@@ -112,7 +112,8 @@ def _alone(goal: Goal, cells: int) -> Goal:
 
 def _graphs(goal: Goal, closing: Callable[[Goal], CloseGap] | None) -> None:
     """`contexts` is mostly the stronger on stations, and `groups` on anything else that is too much for one graph."""
-    diagram = _stronger_diagram(goal, closing(goal) if closing else None)
+    joined = goal.joined()
+    diagram = _stronger_diagram(joined, closing(joined) if closing else None)
 
     def contexts(run: Run) -> None:
         diagram.improve(run.within(threads=1))
@@ -134,6 +135,7 @@ def _stronger_diagram(goal: Goal, close: CloseGap | None) -> RelaxedDiagram:
     """
     diagram = RelaxedDiagram(goal, close=close)
     overworked = [each for each in goal.in_row(0) if each.floor and each.may_overtake]
+    overworked = [each for each in overworked if not (each.worker and each.worker.is_linked)]
     if not 0 < len(overworked) < len(goal.forgetful):
         return diagram
     worst, *others = sorted(overworked, key=lambda each: -each.floor)

@@ -44,9 +44,9 @@ def floors(simulator: Simulator) -> list[int]:
 def _workers(simulator: WorkerSimulator) -> list[int]:
     demands = np.array(simulator.instance.demands)
     # Without regeneration, a worker may end the day a whole room behind at no cost.
-    behind = simulator.first_starts if simulator.regenerate else simulator.first_starts - simulator.rooms
+    behind = simulator.firsts.sum(axis=0) - (0 if simulator.regenerate else simulator.line.crews * simulator.rooms)
     by_station = _skip_floors if simulator.skips else _utility_floors
-    return by_station(demands, simulator.drifts, simulator.rooms, behind).tolist()
+    return (simulator.weights * by_station(demands, simulator.drifts, simulator.rooms, behind)).tolist()
 
 
 def _utility_floors(demands: IntArray, drifts: IntArray, rooms: IntArray, behind: IntArray) -> IntArray:

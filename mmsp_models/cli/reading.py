@@ -29,6 +29,10 @@ class Reading:
     cycle_time: Annotated[str | None, option("Cycle time, as a number or m:ss.")] = None
     station_length: Annotated[str | None, option("One for all stations, or one each: 110,120.")] = None
     walk_time: Annotated[str | None, option("One for all stations, or one each.")] = None
+    overlap: Annotated[str | None, option("With the station before: one for all but the first, or one each.")] = None
+    crews: Annotated[str | None, option("Teams that take the units in turn: one for all, or one each.")] = None
+    station_weight: Annotated[str | None, option("What overload costs: one for all stations, or one each.")] = None
+    workers_as: Annotated[str | None, option("Take a table's row of workers for crews, or for weight.")] = None
     rules: Annotated[Path | None, option("A table of plant rules.")] = None
     times: Annotated[str | None, option("A table of times by model: a file, or a sheet of the workbook.")] = None
     setup_costs: Annotated[str | None, option("A from-to table: a file, or a sheet of the workbook.")] = None
@@ -116,6 +120,10 @@ class Reading:
             "cycle_time": None if self.cycle_time is None else self._times([self.cycle_time], "--cycle-time")[0],
             "station_length": self._list_of_times(self.station_length, "--station-length"),
             "walk_time": self._list_of_times(self.walk_time, "--walk-time"),
+            "overlap": self._list_of_times(self.overlap, "--overlap"),
+            "crews": self._list_of_times(self.crews, "--crews"),
+            "station_weight": self._list_of_times(self.station_weight, "--station-weight"),
+            "workers_as": self.workers_as,
             "rules": self.rules,
             "times": self.times,
             "setup_costs": self.setup_costs,
@@ -170,10 +178,12 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def description(file: str, instance: "Instance") -> list[str]:
     from ..core.instance import attribute_names, size_text
+    from ..core.station_features import feature_lines
 
     lines = [f"Read {file}: {size_text(instance)}"]
     if instance.stations:
         lines.append("Stations: " + abridged([each.name for each in instance.stations], _MOST_NAMES))
+    lines += [f"{heading}: {text}" for heading, text in feature_lines(instance.stations)]
     if instance.options:
         lines.append("Options: " + abridged([each.name for each in instance.options], _MOST_NAMES))
     if attributes := attribute_names(instance):

@@ -72,7 +72,7 @@ def what_if(
     threads: Threads = None,
     as_json: AsJson = False,
 ) -> None:
-    """Rank what a longer station, a longer cycle or one rule fewer would save."""
+    """Rank what a longer station, one more crew, a longer cycle or one rule fewer would save."""
     from ..api.what_if import ranking
     from ..core.result import number_text
 

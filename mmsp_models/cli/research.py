@@ -31,7 +31,8 @@ def verify(
     gap: Annotated[str, option("relative or absolute.")] = "relative",
     count: Annotated[int, option("Instances in the suite.")] = 40,
     seed: Seed = 0,
-    with_rules: Annotated[bool, option("Give the suite plant rules of every kind.")] = False,
+    with_rules: Annotated[bool, option("Give the suite plant rules and previous units.")] = False,
+    features: Annotated[str, option("Give the suite any of overlap, crews, weight and even, with commas.")] = "",
     time_limit: TimeLimit = 10,
     as_json: AsJson = False,
 ) -> None:
@@ -59,6 +60,7 @@ def verify(
             count=count,
             seed=seed,
             with_rules=with_rules,
+            features=features.replace(",", " ").split(),
             time_limit=time_limit,
         )
     if as_json:

@@ -13,11 +13,25 @@ def _optional_whole(value: object, what: str, low: int = 0) -> int | None:
 
 @dataclass(frozen=True)
 class Station:
-    """A closed station. `length` and `walk_time` are in time units."""
+    """A stretch of the line. `length`, `walk_time` and `overlap` are in time units.
+
+    Parameters
+    ----------
+    overlap
+        The length that it shares with the station before. A unit cannot be begun until that one has let go of it.
+    crews
+        The teams that take the units in turn.
+    weight
+        What its overload costs, such as its number of workers.
+    """
 
     name: str
     length: float | None = None
     walk_time: float = 0
+    _: KW_ONLY
+    overlap: float = 0
+    crews: int = 1
+    weight: float = 1
 
     def __post_init__(self) -> None:
         checks.settle(
@@ -25,6 +39,9 @@ class Station:
             name=checks.text(self.name, "name"),
             length=None if self.length is None else checks.number(self.length, "length", positive=True),
             walk_time=checks.number(self.walk_time, "walk_time"),
+            overlap=checks.number(self.overlap, "overlap"),
+            crews=checks.whole(self.crews, "crews", 1, limits.CREWS),
+            weight=checks.number(self.weight, "weight"),
         )
 
 

@@ -1,6 +1,8 @@
 """A line and the units to be sequenced on it."""
 
 import html
+import itertools
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
@@ -20,6 +22,13 @@ from .rule_entity import Rule, listed, selectors_of
 
 T = TypeVar("T")
 ORDER = "order"  # the column that every order list has
+_STATION_ARGUMENTS = {
+    "length": "station_lengths",
+    "walk_time": "walk_times",
+    "overlap": "overlaps",
+    "crews": "crews",
+    "weight": "weights",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -106,11 +115,15 @@ class Instance:
         *,
         station_lengths: ArrayLike | None = None,
         walk_times: ArrayLike = 0,
+        overlaps: ArrayLike = 0,
+        crews: ArrayLike = 1,
+        weights: ArrayLike = 1,
         model_names: Iterable[str] | None = None,
         **fields: Any,
     ) -> "Instance":
-        """Build from a demand vector and a models × stations matrix. One length or walk time serves every station.
+        """Build from a demand vector and a models × stations matrix.
 
+        One length, walk time, number of crews or weight serves every station, and one overlap all but the first.
         Further keywords, such as `cycle_time`, are fields of the instance. Models are named M1, M2, ... by default.
         Series and DataFrames are matched with each other by their labels, and with `model_names` if those are the same.
         """
@@ -128,10 +141,13 @@ class Instance:
         if not len(demands) == len(rows) == len(names):
             raise InputError(f"there are {len(demands)} demands, {len(rows)} rows of times and {len(names)} names")
         count = len(checks.items(rows[0], "a row of times", limits.STATIONS)) if rows else 0
-        lengths = per_station(by_station.aligned(station_lengths, "station_lengths"), count, "station lengths")
-        walks = per_station(by_station.aligned(walk_times, "walk_times"), count, "walk times")
+        given = {"length": station_lengths, "walk_time": walk_times, "overlap": overlaps, "crews": crews}
+        by_key = {
+            key: station_values(by_station.aligned(value, _STATION_ARGUMENTS[key]), count, key)
+            for key, value in (given | {"weight": weights}).items()
+        }
         # As dictionaries, so that an error names the station or model that it is in.
-        stations: Any = [{"name": f"S{k + 1}", "length": lengths[k], "walk_time": walks[k]} for k in range(count)]
+        stations: Any = [{"name": f"S{k + 1}"} | {key: own[k] for key, own in by_key.items()} for k in range(count)]
         models: Any = [{"name": name, "demand": d, "times": row} for name, d, row in zip(names, demands, rows)]
         return cls(models, stations=stations, **fields)
 
@@ -210,8 +226,10 @@ class Instance:
     def _check_line(self) -> None:
         options = {option.name for option in self.options}
         for station in self.stations:
-            if self.cycle_time is not None and station.walk_time >= self.cycle_time:
-                raise InputError(f"station {station.name!r}: walk_time must be below the cycle time")
+            if self.cycle_time is not None and station.walk_time >= round(station.crews * self.cycle_time, 6):
+                turn = "the cycle time" if station.crews == 1 else f"{station.crews} cycle times"
+                raise InputError(f"station {station.name!r}: walk_time must be below {turn}")
+        self._check_overlaps()
         for model in self.models:
             if len(model.times) != len(self.stations):
                 counts = f"{len(model.times)} times for {len(self.stations)} stations"
@@ -220,6 +238,16 @@ class Instance:
                 raise InputError(f"model {checks.shown(model.name)}: {checks.unknown('option', unknown[0], options)}")
             if self.max_color_run and model.color is None:
                 raise InputError(f"model {checks.shown(model.name)}: 'color' is missing, and max_color_run needs it")
+
+    def _check_overlaps(self) -> None:
+        if self.stations and self.stations[0].overlap:
+            cause = "an overlap is with the station before, so the first can have none"
+            raise InputError(f"station {self.stations[0].name!r}: {cause}")
+        for before, station in itertools.pairwise(self.stations):
+            for each in (station, before):
+                if station.overlap > (each.length or math.inf):
+                    cause = f"its overlap of {station.overlap} is longer than station {each.name!r} ({each.length})"
+                    raise InputError(f"station {station.name!r}: {cause}")
 
     def _check_rules(self) -> None:
         wanted: dict[str, dict[str, Rule]] = {}  # by key and value, a rule to blame
@@ -292,12 +320,15 @@ def size_text(instance: Instance) -> str:
     return ", ".join(f"1 {noun}" if count == 1 else f"{count:,} {noun}s" for noun, count in counts.items() if count)
 
 
-def per_station(value: object, count: int, what: str) -> tuple[Any, ...]:
-    """One value for each station, from a single value or a list."""
+def station_values(value: object, count: int, key: str) -> tuple[Any, ...]:
+    """A field of each station, from a single value or a list. The first station has none to overlap."""
+    what = _STATION_ARGUMENTS[key].replace("_", " ")
     values = checks.items(value, what) if hasattr(value, "__len__") else (value,)
     if len(values) not in (1, count):
         raise InputError(f"there are {len(values)} {what} for {count} stations")
-    return values * count if len(values) == 1 else values
+    if len(values) > 1 or not count:
+        return values[:count]
+    return (0, *values * (count - 1)) if key == "overlap" else values * count
 
 
 def html_table(caption: str, rows: Sequence[Sequence[object]]) -> str:

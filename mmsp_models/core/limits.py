@@ -5,6 +5,8 @@ from .errors import InputError
 UNITS = 1_000_000
 MODELS = 20_000
 STATIONS = 2_000
+CREWS = 100  # of one station
+FREE_TASKS = 2_000_000  # units x stations, under free interruption
 OPTIONS = 2_000
 RULES = 20_000
 WINDOW = 1_000_000

@@ -15,6 +15,7 @@ _KEYS_BY_KIND = {
     "run": (*_LIMITS, "attribute", "values"),
     "succession": ("not_then", "within"),
     "precedence": ("before",),
+    "even": ("attribute", "values", "within"),
 }
 _KEYS_OF_ALL = ("kind", "option", "where", "weight", "name")
 
@@ -29,7 +30,7 @@ class Rule:
         The units that the rule is about. `where` maps attributes (also "model", "color" and "option") to a value, or
         to a list of which any will do. Every key must match.
     kind
-        "count", "run", "succession" or "precedence".
+        "count", "run", "succession", "precedence" or "even".
     min, max, exactly
         The limits on a count, or on the length of a run.
     window, block
@@ -38,8 +39,10 @@ class Rule:
         The positions, from 1, within which a count holds. By default the whole day.
     attribute, values
         Instead of `option` or `where`, a run may be of any one value of an attribute, or of any of its `values`.
+        An even spread is of each such value, and by default of each model.
     not_then, within
-        A succession forbids units matching `not_then` among the next `within` (by default 1).
+        A succession forbids units matching `not_then` among the next `within` (by default 1). An even spread
+        keeps the count so far `within` so many units (by default 0) of its steady rate, rounded down or up.
     before
         A precedence wants all its units before the first one that matches this.
     name
@@ -73,7 +76,9 @@ class Rule:
             if key not in ("kind", "name") and (value := getattr(self, key)) is not None:
                 if key not in (*_KEYS_OF_ALL, *_KEYS_BY_KIND[self.kind]):
                     raise InputError(f"a rule of kind {self.kind!r} takes no {key!r}")
-                checks.settle(self, **{key: _checked(key, value)})
+                checks.settle(self, **{key: _checked(key, value, self.kind)})
+        if self.kind == "even" and (self.option, self.where, self.attribute) == (None, None, None):
+            checks.settle(self, attribute="model")
         self._check_subjects()
         if self.kind in ("count", "run"):
             self._check_limits()
@@ -83,9 +88,10 @@ class Rule:
 
     def _check_subjects(self) -> None:
         selects = self.option is not None or self.where is not None
-        if self.kind == "run" and selects == (self.attribute is not None):
-            raise InputError("give a run either an 'attribute', or 'option' or 'where'")
-        if self.kind != "run" and not selects:
+        by_value = {"run": "a run", "even": "an even spread"}.get(self.kind)
+        if by_value and selects == (self.attribute is not None):
+            raise InputError(f"give {by_value} either an 'attribute', or 'option' or 'where'")
+        if not by_value and not selects:
             raise InputError("'option' is missing; give it, or 'where'")
         if self.option is not None and "option" in (self.where or {}):
             raise InputError("give 'option' once, not also in 'where'")
@@ -118,7 +124,7 @@ def limits_of(rule: Rule) -> tuple[int, int | None]:
 
 
 def subject_of(rule: Rule) -> Selector:
-    """`option` and `where` as one selector. It is empty for a run of an attribute."""
+    """`option` and `where` as one selector. It is empty for a rule on an attribute."""
     option = {} if rule.option is None else {"option": rule.option}
     return option | dict(rule.where or {})
 
@@ -145,6 +151,9 @@ def selector_text(selector: Selector) -> str:
 def rule_text(rule: Rule) -> str:
     """The rule in words, whatever its name."""
     subject = selector_text(subject_of(rule))
+    if rule.kind == "even":
+        some = selector_text({rule.attribute: rule.values}) if rule.attribute and rule.values else subject
+        return f"{some or f'each {rule.attribute}'} spread evenly" + (f", within {rule.within}" if rule.within else "")
     if rule.not_then:
         distance = f"within {rule.within}" if rule.within and rule.within > 1 else "right"
         return f"no {selector_text(rule.not_then)} {distance} after {subject}"
@@ -167,7 +176,7 @@ def _place_text(rule: Rule) -> str:
     return f"{each} within {positions}" if rule.first or rule.last else each
 
 
-def _checked(key: str, value: object) -> object:
+def _checked(key: str, value: object, kind: str) -> object:
     if key in ("option", "attribute"):
         return checks.text(value, key)
     if key == "weight":
@@ -176,7 +185,7 @@ def _checked(key: str, value: object) -> object:
         return _texts(value, key)
     if key in ("where", "not_then", "before"):
         return _selector(value, key)
-    return checks.whole(value, key, 0 if key in _LIMITS else 1, limits.WINDOW)
+    return checks.whole(value, key, 0 if key in _LIMITS or kind == "even" else 1, limits.WINDOW)
 
 
 def _selector(value: object, what: str) -> Selector:

@@ -54,13 +54,20 @@ class LineTicks:
     lengths: IntArray  # (stations,)
     walks: IntArray  # (stations,)
     times: IntArray  # (models, stations)
+    overlaps: IntArray  # (stations,)
+    crews: IntArray  # (stations,)
 
     @classmethod
     def of(cls, instance: Instance) -> "LineTicks":
-        lengths = [station.length for station in instance.stations]
-        walks = [station.walk_time for station in instance.stations]
-        groups, tick = to_ticks(instance.cycle_time, lengths, walks, instance.times)
-        largest = max(int(group.max()) for group in groups)
-        cells = (instance.n_units + len(instance.previous) + 1) * len(lengths)
-        require_safe(4 * largest * cells, "times")  # a cell adds at most a cycle, a length, a walk and a time
-        return cls(tick, cycle=int(groups[0]), lengths=groups[1], walks=groups[2], times=groups[3])
+        lengths, walks, overlaps, crews = zip(
+            *((station.length, station.walk_time, station.overlap, station.crews) for station in instance.stations)
+        )
+        (cycle, *own), tick = to_ticks(instance.cycle_time, lengths, walks, instance.times, overlaps)
+        line = cls(tick, int(cycle), lengths=own[0], walks=own[1], times=own[2], overlaps=own[3], crews=np.array(crews))
+        require_safe(line.largest_total(instance), "times")
+        return line
+
+    def largest_total(self, instance: Instance) -> int:
+        """A unit at a station adds at most a crew's cycle, a length, a walk and a time."""
+        largest = max(self.cycle * int(self.crews.max()), int(self.lengths.max()), int(self.times.max()))
+        return 4 * largest * (instance.n_units + len(instance.previous) + int(self.crews.max())) * len(self.lengths)

@@ -1,5 +1,6 @@
 """The timing data that both modelling layers start from, as exact fractions."""
 
+import collections
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,23 +13,42 @@ from ..objectives.workers import WorkerPolicy
 
 @dataclass(frozen=True)
 class Workplace:
-    """One station. `cycle` is the cycle time less the walk; `first_start` is where the previous units leave off."""
+    """One station. Positions count from 1, and the starts after the last are those that the crews end the day with."""
 
     index: int
     length: Fraction
-    cycle: Fraction
+    cycle: Fraction  # between two units of a crew, less the walk
     times: Sequence[Fraction]
-    first_start: Fraction
+    first_starts: Sequence[Fraction]  # for each crew in its turn: where the previous units leave off
+    weight: Fraction
+    overlap: Fraction
+    offset: Fraction  # from the beginning of the station before to its own
+    holds_up: bool  # the next station overlaps it
+
+    @property
+    def crews(self) -> int:
+        return len(self.first_starts)
 
     @property
     def room(self) -> Fraction:
         return max(Fraction(), self.length - self.cycle)
 
+    @property
+    def latest_start(self) -> Fraction:
+        return max(self.room, self.overlap)
+
+    def pays_for_return(self, t: int) -> bool:
+        """Whether regeneration is a cost on this start after the last. Otherwise more overload must bring it to 0.
+
+        That will not do for a crew that has no unit today, nor where it would let the next station begin sooner.
+        """
+        return t <= self.crews or self.holds_up
+
 
 def time_step(instance: Instance) -> Fraction:
     """The largest number of which every time on the line is a whole multiple."""
-    walks = {station.walk_time for station in instance.stations}
-    times = map(exact, walks.union(instance.times.ravel().tolist()))
+    settings = {time for station in instance.stations for time in (station.walk_time, station.overlap)}
+    times = map(exact, settings.union(instance.times.ravel().tolist()))
     return common_step([cycle_of(instance), *lengths_of(instance), *times])
 
 
@@ -42,19 +62,23 @@ def lengths_of(instance: Instance) -> list[Fraction]:
 
 
 def workplaces(objective: WorkerPolicy, instance: Instance, plain: bool) -> list[Workplace]:
-    """Unless `plain`, stations that can never overload are left out."""
-    places = []
+    """Unless `plain`, stations that can never overload, nor hold up another, are left out."""
+    places, previous = [], [model_indices(instance)[name] for name in instance.previous]
+    overlaps = [*(exact(station.overlap) for station in instance.stations), Fraction()]
+    length_before, finishes = Fraction(), [Fraction()] * len(previous)
     for k, (station, length) in enumerate(zip(instance.stations, lengths_of(instance))):
-        cycle = cycle_of(instance) - exact(station.walk_time)
-        times = [exact(model.times[k]) for model in instance.models]
-        start = Fraction()
-        for name in instance.previous:
-            end = start + times[model_indices(instance)[name]]
-            if end > length:
-                end = start if objective.skips else length
-            start = max(Fraction(), end - cycle)
-        if plain or max(times) > min(length, cycle):
-            places.append(Workplace(k, length, cycle, times, start))
+        cycle = station.crews * cycle_of(instance) - exact(station.walk_time)
+        times, offset = [exact(model.times[k]) for model in instance.models], length_before - overlaps[k]
+        starts = collections.deque([Fraction()] * station.crews)
+        for t, model in enumerate(previous):
+            start = max(starts.popleft(), finishes[t] - offset)
+            end = start + times[model]
+            finishes[t] = end if end <= length else start if objective.skips else length
+            starts.append(max(Fraction(), finishes[t] - cycle))
+        if plain or max(times) > min(length, cycle) or overlaps[k] or overlaps[k + 1]:
+            weight, holds_up = exact(station.weight), overlaps[k + 1] > 0
+            places.append(Workplace(k, length, cycle, times, list(starts), weight, overlaps[k], offset, holds_up))
+        length_before = length
     return places
 
 

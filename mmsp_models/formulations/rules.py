@@ -1,11 +1,13 @@
 """Each kind of plant rule as counts, which the MILP and CP-SAT layers both know how to state."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import singledispatch
 
 from ..core.instance import Instance, model_indices
 from ..core.rules import (
     CountRule,
+    EvenRule,
     ForbiddenSetups,
     FrozenStart,
     Placement,
@@ -140,6 +142,27 @@ def _precedence(rule: Precedence, instance: Instance) -> Iterator[Count]:
 @terms_a_position.register
 def _precedence_terms(rule: Precedence, instance: Instance) -> int:
     return len(instance.models) + 3 * _TERMS_A_CLASH
+
+
+@counts_of.register
+def _even(rule: EvenRule, instance: Instance) -> Iterator[Count]:
+    """A count never falls. So a hard lower limit binds only where it has just risen, and an upper one before it does."""
+    units, by_value = instance.n_units, defaultdict(list)
+    for model, value in enumerate(rule.values):
+        if value is not None and instance.demands[model]:
+            by_value[value].append(model)
+    for models in map(tuple, by_value.values()):
+        demand = sum(instance.demands[model] for model in models)
+        binding = {t for j in range(demand + 1) for t in (j * units // demand, -(-j * units // demand))}
+        for t in sorted(binding) if rule.hard else range(units):
+            low, high = t * demand // units - rule.within, -(-t * demand // units) + rule.within
+            if low > max(0, demand - (units - t)) or high < min(t, demand):
+                yield Count(rule.label, models, range(t), low, high, rule.weight, needs_all_units=True)
+
+
+@terms_a_position.register
+def _even_terms(rule: EvenRule, instance: Instance) -> int:
+    return len(instance.models) + instance.n_units * (2 if rule.hard else len(set(rule.values)))
 
 
 @counts_of.register

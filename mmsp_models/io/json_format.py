@@ -2,7 +2,8 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from ..core import checks
 from ..core.errors import InputError, located
 from ..core.instance import Instance
 from ..core.splitting import with_attributes
+from ..core.station_features import are_plain
 from ..objectives.base import Objective, compared_attribute
 from ..objectives.changeovers import is_cyclic
 from ..objectives.combined import as_objective, compared_attributes, single_objectives
@@ -17,7 +19,7 @@ from ..objectives.combined import as_objective, compared_attributes, single_obje
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SEQUENCE_FORMAT_VERSION = 1
 _RULE_KEYS_OF_VERSION_1 = {"option", "min", "max", "exactly", "window", "first", "last", "weight", "name"}
 
@@ -80,7 +82,7 @@ def instance_text(instance: Instance) -> str:
     with located("objective"):
         objective = as_objective(instance.objective) if instance.objective else None
     instance = with_attributes(instance, compared_attributes(objective) if objective else ())
-    fields = {"format_version": 2 if _needs_version_2(instance, objective) else 1} | plain(instance)
+    fields = {"format_version": _lowest_version(instance, objective)} | plain(instance)
     long_ones_last = sorted(fields, key=lambda key: key in ("models", "orders"))
     lines = [f'  "{key}": {_field_text(fields[key])}' for key in long_ones_last]
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -90,8 +92,20 @@ def _saved_fields(entity: "DataclassInstance | type[DataclassInstance]") -> list
     return [field for field in dataclasses.fields(entity) if field.metadata.get("saved", True)]
 
 
-def _needs_version_2(instance: Instance, objective: Objective | None) -> bool:
+def _lowest_version(instance: Instance, objective: Objective | None) -> int:
     terms = single_objectives(objective) if objective else []
+    return 3 if _needs_version_3(instance) else 2 if _needs_version_2(instance, terms) else 1
+
+
+def _needs_version_3(instance: Instance) -> bool:
+    return (
+        not are_plain(instance.stations)
+        or any(rule.kind == "even" for rule in instance.rules)
+        or re.search(r"[(,]\s*interruption\s*=", instance.objective or "") is not None  # the text is saved as it is
+    )
+
+
+def _needs_version_2(instance: Instance, terms: Sequence[Objective]) -> bool:
     return (
         any(model.attributes for model in instance.models)
         or any(plain(rule).keys() - _RULE_KEYS_OF_VERSION_1 for rule in instance.rules)

@@ -21,6 +21,10 @@ def read(
     cycle_time: float | None = None,
     station_length: float | Sequence[float] | None = None,
     walk_time: float | Sequence[float] | None = None,
+    overlap: float | Sequence[float] | None = None,
+    crews: int | Sequence[int] | None = None,
+    station_weight: float | Sequence[float] | None = None,
+    workers_as: str | None = None,
     rules: "PathLike | DataFrame | None" = None,
     times: "PathLike | DataFrame | None" = None,
     setup_costs: "PathLike | DataFrame | None" = None,
@@ -42,8 +46,10 @@ def read(
     ----------
     source
         A file, a folder or a DataFrame. A table is a model mix or an order list.
-    cycle_time, station_length, walk_time
-        These override the file's. One length or walk time serves every station.
+    cycle_time, station_length, walk_time, overlap, crews, station_weight
+        These override the file's. One value serves every station, and one overlap all but the first.
+    workers_as
+        What a table's row of workers or operators gives: the stations' "crews", or their "weight".
     rules
         A table of plant rules, as a file or a DataFrame. A workbook's sheets of rules are read without it.
     times, setup_costs
@@ -78,6 +84,10 @@ def read(
         cycle_time=cycle_time,
         station_length=station_length,
         walk_time=walk_time,
+        overlap=overlap,
+        crews=crews,
+        station_weight=station_weight,
+        workers_as=workers_as,
         rules=rules,
         times=times,
         setup_costs=setup_costs,

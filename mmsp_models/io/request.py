@@ -8,7 +8,7 @@ from typing import Any
 
 from ..core import checks
 from ..core.errors import located
-from ..core.instance import Instance, per_station
+from ..core.instance import Instance, station_values
 from .tables.choices import Choices, headers_by_role
 
 _MOST_STATIONS_NAMED = 12
@@ -21,6 +21,10 @@ class Request:
     cycle_time: float | None = None
     station_length: float | Sequence[float] | None = None
     walk_time: float | Sequence[float] | None = None
+    overlap: float | Sequence[float] | None = None
+    crews: int | Sequence[int] | None = None
+    station_weight: float | Sequence[float] | None = None
+    workers_as: str | None = None
     rules: Any = None
     times: Any = None
     setup_costs: Any = None
@@ -42,7 +46,10 @@ class Request:
         given = self.station_length
         lengths = checks.items(given, "station lengths") if hasattr(given, "__len__") else [given]
         cycle = self.cycle_time
+        if self.workers_as not in (None, "crews", "weight"):
+            raise checks.unknown("meaning of workers", self.workers_as, ["crews", "weight"])
         return Choices(
+            workers_as=self.workers_as,
             headers=headers,
             only_named_stations=self.stations is not None,
             attributes=[*attributes, *headers.get("attribute", ())],
@@ -59,12 +66,11 @@ class Request:
         stations = list(instance.stations)
         names = ", ".join(station.name for station in stations[:_MOST_STATIONS_NAMED]) or "none"
         with located(f"stations ({names})"):
-            if self.station_length is not None:
-                lengths = per_station(self.station_length, len(stations), "station lengths")
-                stations = [dataclasses.replace(each, length=length) for each, length in zip(stations, lengths)]
-            if self.walk_time is not None:
-                walks = per_station(self.walk_time, len(stations), "walk times")
-                stations = [dataclasses.replace(each, walk_time=walk) for each, walk in zip(stations, walks)]
+            given = {"length": self.station_length, "walk_time": self.walk_time, "overlap": self.overlap}
+            for key, value in (given | {"crews": self.crews, "weight": self.station_weight}).items():
+                if value is not None:
+                    values = station_values(value, len(stations), key)
+                    stations = [dataclasses.replace(each, **{key: own}) for each, own in zip(stations, values)]
         cycle_time = instance.cycle_time if self.cycle_time is None else self.cycle_time
         return dataclasses.replace(
             instance, name=instance.name or default_name, cycle_time=cycle_time, stations=stations

@@ -12,6 +12,7 @@ from ..core.names import folded, lineage
 from .encodings import decode
 from .files import as_path, handling, read_bytes
 from .findings import Log
+from .json_format import plain
 from .sheets import RULE_SHEETS, is_plan, times_in
 from .tables.choices import Choices
 from .tables.grids import Grid, HeaderTest, csv_grid, frame_grid, is_frame, key_of
@@ -79,7 +80,10 @@ def times_layout(source: Source, models: Collection[str], choices: Choices, log:
 
 
 def with_times(instance: Instance, source: Source, names: Collection[str], choices: Choices, log: Log) -> Instance:
-    """For an instance that did not come from a table. The table's stations take the place of its own."""
+    """For an instance that did not come from a table. The table's stations take the place of its own.
+
+    One of the same name keeps the settings that the table does not give.
+    """
     layout = times_layout(source, names, choices, log)
     choices.check_known([layout.table], ())
     with located(source.place):
@@ -100,7 +104,7 @@ def with_times(instance: Instance, source: Source, names: Collection[str], choic
                 raise InputError(f"has no times for a model: {checks.unknown('model', model.name, line.model_names)}")
             models.append(dataclasses.replace(model, times=own))
     before = {station.name: station for station in instance.stations}
-    stations = [each if each.length else before.get(each.name, each) for each in line.stations]
+    stations = [dataclasses.replace(before.get(each.name, each), **plain(each)) for each in line.stations]  # type: ignore[arg-type]
     return dataclasses.replace(
         instance, models=models, stations=stations, cycle_time=instance.cycle_time or line.cycle_time
     )

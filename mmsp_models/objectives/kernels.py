@@ -12,6 +12,7 @@ A kernel is a C function `(data, commit, sequence, trial, move) -> change in tic
 """
 
 import ctypes
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
@@ -54,6 +55,10 @@ class Kernel:
         struct = Struct(fields)
         signature = types.float64(struct.pointer_type, types.int64, _UNITS_TYPE, _UNITS_TYPE, _MOVE_TYPE)
         return cls(c_function(function, signature).address, struct.address, needs_trial, keeps_state, owner=struct)
+
+    def keeping(self, more: object) -> "Kernel":
+        """For a struct that holds the address of another."""
+        return dataclasses.replace(self, owner=(self.owner, more))
 
 
 def with_empty_row(table: IntArray, fill: int = 0) -> IntArray:

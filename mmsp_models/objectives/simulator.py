@@ -20,7 +20,8 @@ from .kernels import Kernel, from_scratch, python_kernel
 class Summand(NamedTuple):
     """A simulator's cost is its `constant` plus, for each summand, `weight` ticks for each that the automaton charges.
 
-    Of hard rules, only this is promised: the summands charge nothing just if the rules are kept.
+    Of hard rules, only this is promised: the summands charge nothing just if the rules are kept. Linked stations
+    charge in full only side by side (see automata/workers.py).
     """
 
     automaton: BuiltInAutomaton | Tabulated
@@ -29,6 +30,12 @@ class Summand(NamedTuple):
     label: str
     meters: tuple[str, ...] = ()  # of rules: their names in a certificate
     forgets: bool = False  # as for a `Member`
+
+
+def public_form(summand: Summand, tick: Fraction) -> Automaton:
+    automaton = copy.copy(narrowed(summand.automaton, BuiltInAutomaton))
+    automaton.weight, automaton.name = summand.weight * tick, summand.label
+    return automaton
 
 
 class Simulator(ABC):
@@ -51,6 +58,10 @@ class Simulator(ABC):
         """One row a model. Models with equal rows are interchangeable for this objective."""
         return np.arange(len(self.instance.models))[:, None]
 
+    def stand_in(self) -> "Simulator | None":
+        """If its kernels are slow: a quicker simulator, whose good sequences are good for this one too."""
+        return None
+
     def kernels(self) -> list[Kernel]:
         """Fresh incremental evaluators for one thread; their changes add up to the change in cost."""
         return [python_kernel(from_scratch(self.cost), self.instance.n_units)]
@@ -61,10 +72,7 @@ class Simulator(ABC):
 
     def automata(self) -> list[Automaton]:
         """The summands and the constant, as a user would write them."""
-        automata: list[Automaton] = []
-        for summand in self.summands():
-            automata.append(copy.copy(narrowed(summand.automaton, BuiltInAutomaton)))
-            automata[-1].weight, automata[-1].name = summand.weight * self.tick, summand.label
+        automata = [public_form(summand, self.tick) for summand in self.summands()]
         if self.constant:
             automata.append(Automaton(0, lambda state, _: (state, 0), lambda _: 1, weight=self.constant * self.tick))
         return automata

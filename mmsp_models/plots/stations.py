@@ -1,22 +1,27 @@
 """Figures of what a sequence does at the stations."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
 from ..api.measuring import Timings
 from ..core import checks
 from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.entities import Station
 from ..core.instance import Instance
 from ..core.labels import unit_labels
 from ..core.sequences import encode, names_of
+from ..core.station_features import stations_with
 from ..objectives.base import Objective
 from ..objectives.scoring import simulator_for
 from ..objectives.stoppage import LineStoppage
@@ -27,6 +32,7 @@ from .choosing import shown_objective
 _MOST_UNITS = 40
 _MOST_STATIONS = 6
 _MOST_COLUMNS = 150
+_SHARED: dict[str, Any] = {"facecolor": "none", "edgecolor": QUIET, "hatch": "///", "linewidth": 0, "alpha": 0.4}
 
 
 def movement(
@@ -38,7 +44,8 @@ def movement(
 ) -> Figure:
     """Each worker's way through the station, with overloads or stops, and idle time.
 
-    It shows up to 40 positions, at the six stations that suffer most there.
+    It shows up to 40 positions, at the six stations that suffer most there. Overlaps are hatched. With several crews,
+    each walks back to its own next unit.
 
     Parameters
     ----------
@@ -61,16 +68,17 @@ def movement(
 
     figure, panels = new_figure(1.5 + 1.35 * len(stations), rows=len(stations), shared=True)
     for axes, k in zip(panels, stations):
-        _draw_worker(axes, policy, timings, t, k)
-        axes.axhspan(0, instance.stations[k].length, color=PALE, zorder=0)
-        axes.set_ylabel(label(instance.stations[k].name, 14))
+        _draw_worker(axes, policy, timings, t, k, instance.stations[k].crews)
+        _draw_station(axes, instance.stations, k)
         axes.autoscale_view()
     names = unit_labels(instance, names_of(instance, encoded))
     mark_positions(panels[-1], names[t[0] : t[-1] + 1], first=int(t[0]) + 1)
 
     colors = {"working": WORK, "walking back": QUIET, _remedy(policy): ALARM, "idle (drawn below 0)": IDLE}
-    handles = [Line2D([], [], color=color, lw=3, label=name) for name, color in colors.items()]
-    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
+    handles: list[Artist] = [Line2D([], [], color=color, lw=3, label=name) for name, color in colors.items()]
+    if stations_with(instance.stations, "overlap"):
+        handles.append(Patch(**_SHARED, label="shared with a neighbour"))
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False)
     title = "Worker movement"
     if len(t) < len(encoded):
         title += f", positions {t[0] + 1} to {t[-1] + 1}"
@@ -134,7 +142,17 @@ def _stretch(overload: FloatArray, first: int | None) -> IntArray:
     return np.arange(begin, min(begin + shown, units))
 
 
-def _draw_worker(axes: Axes, policy: Objective, timings: Timings, t: IntArray, k: int) -> None:
+def _draw_station(axes: Axes, stations: Sequence[Station], k: int) -> None:
+    station, length = stations[k], stations[k].length or 0
+    axes.axhspan(0, length, color=PALE, zorder=0)
+    for low, high in [(0, station.overlap), *((length - each.overlap, length) for each in stations[k + 1 : k + 2])]:
+        if low < high:
+            axes.axhspan(low, high, **_SHARED, zorder=0.5)
+    details = [f"{station.crews} crews"] * (station.crews > 1) + [f"weight {station.weight}"] * (station.weight != 1)
+    axes.set_ylabel("\n".join([label(station.name, 14), *details]))
+
+
+def _draw_worker(axes: Axes, policy: Objective, timings: Timings, t: IntArray, k: int, crews: int) -> None:
     """Station `k` at the positions `t`. A unit's work rises from just left of its position to just right of it."""
     start, finish, overload, idle = (
         timings.start[t, k],
@@ -151,7 +169,7 @@ def _draw_worker(axes: Axes, policy: Objective, timings: Timings, t: IntArray, k
     overloaded = overload > 0
 
     _lines(axes, (left, start), (right, own_end), color=WORK, width=2)
-    _lines(axes, (right[:-1], own_end[:-1]), (left[1:], start[1:]), color=QUIET, width=0.7)
+    _lines(axes, (right[:-crews], own_end[:-crews]), (left[crews:], start[crews:]), color=QUIET, width=0.7)
     _lines(axes, (right, help_start), (right, help_end), color=ALARM, width=3.5, where=overloaded)
     _lines(axes, (between, -idle), (between, zero), color=IDLE, width=3, where=idle > 0)
     axes.plot(right[overloaded], help_end[overloaded], "v", color=ALARM, ms=6)

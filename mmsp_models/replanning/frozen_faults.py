@@ -17,7 +17,9 @@ def broken_by_frozen(standing: Standing) -> list[str]:
         dict.fromkeys(
             rule.label
             for rule in standing.run.problem.rules(hard=True)
-            if rule.label in suspects and any(_is_missed(count, frozen) for count in counts_of(rule, instance))
+            if rule.label in suspects
+            and not rule.needs_all_units
+            and any(_is_missed(count, frozen) for count in counts_of(rule, instance))
         )
     )
 

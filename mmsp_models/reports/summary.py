@@ -12,6 +12,7 @@ from ..core.labels import has_model_names, model_labels
 from ..core.replanned import Replan
 from ..core.result import Evaluation, LevelResult, Result, number_text
 from ..core.sequences import as_listed, indices_of
+from ..core.station_features import feature_lines
 from ..core.ticks import plain_number
 from ..objectives.levelling import Variation
 from ..objectives.problem import Problem
@@ -115,7 +116,7 @@ def _cost_lines(scorer: Scorer, sequence: SequenceArray, value: float) -> list[t
         rules := [each for each in scorer.broken_rules(sequence) if not each.hard]
     ):
         lines.append(("Weighted rules broken", _some_of([str(rule) for rule in rules])))
-    return lines + other_measure_lines(scorer.problem, sequence)
+    return lines + feature_lines(scorer.problem.instance.stations) + other_measure_lines(scorer.problem, sequence)
 
 
 def _some_of(names: Sequence[str]) -> str:

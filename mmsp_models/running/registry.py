@@ -7,9 +7,11 @@ from typing import Any, TypeVar
 
 from ..core import checks
 from ..core.errors import InputError, UnsupportedError
+from ..core.station_features import require_plain
 from ..objectives.base import OBJECTIVES, Objective
 from ..objectives.problem import Problem
 from ..objectives.rules import BrokenRules
+from ..objectives.workers import WorkerPolicy
 
 Function = TypeVar("Function", bound=Callable[..., None])
 METHODS: dict[str, "Method"] = {}
@@ -55,6 +57,8 @@ class Method:
             raise UnsupportedError("it does not take a lexicographic order; use auto, search, dp, cp-sat or highs")
         if self.serves and not (problem.single and isinstance(problem.single.objective, self.serves)):
             raise UnsupportedError(f"it does not serve {problem.objective}, only {', '.join(self.objectives)}")
+        if self.serves and isinstance(problem.first_term.objective, WorkerPolicy):  # the papers' own arithmetic
+            require_plain(problem.instance.stations, "it")
 
     def checked_parameters(self, given: object) -> dict[str, Any]:
         """Each value must be of its default's type."""

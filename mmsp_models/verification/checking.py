@@ -32,6 +32,7 @@ def verify(
     count: int = 40,
     seed: int = 0,
     with_rules: bool = False,
+    features: Iterable[str] = (),
     time_limit: float = 10,
 ) -> Report:
     """Run a heuristic over instances whose optima are known.
@@ -52,7 +53,9 @@ def verify(
     count, seed
         The size of the default suite, and the seed that it is drawn with.
     with_rules
-        Give the default suite plant rules of every kind, previous units and frozen starts.
+        Give the default suite counts, runs, successions, precedences, previous units and frozen starts.
+    features
+        Give it any of "overlap", "crews", "weight" and "even" too.
     time_limit
         Seconds for proving the optimum of each of your instances.
     """
@@ -72,7 +75,15 @@ def verify(
         return row
 
     return report_on(
-        heuristic, judge, objective, instances, count=count, seed=seed, with_rules=with_rules, time_limit=time_limit
+        heuristic,
+        judge,
+        objective,
+        instances,
+        count=count,
+        seed=seed,
+        with_rules=with_rules,
+        features=features,
+        time_limit=time_limit,
     )
 
 
@@ -84,6 +95,7 @@ def verify_bound(
     count: int = 40,
     seed: int = 0,
     with_rules: bool = False,
+    features: Iterable[str] = (),
     time_limit: float = 10,
 ) -> Report:
     """Check that a lower bound is never above the optimum. The report's gaps say how far below it is.
@@ -99,7 +111,9 @@ def verify_bound(
     count, seed
         The size of the default suite, and the seed that it is drawn with.
     with_rules
-        Give the default suite plant rules of every kind, previous units and frozen starts.
+        Give the default suite counts, runs, successions, precedences, previous units and frozen starts.
+    features
+        Give it any of "overlap", "crews", "weight" and "even" too.
     time_limit
         Seconds for proving the optimum of each of your instances.
     """
@@ -115,7 +129,15 @@ def verify_bound(
         return replace(row, absolute_gap=_excess(row.optimum, useful))
 
     return report_on(
-        bound, judge, objective, instances, count=count, seed=seed, with_rules=with_rules, time_limit=time_limit
+        bound,
+        judge,
+        objective,
+        instances,
+        count=count,
+        seed=seed,
+        with_rules=with_rules,
+        features=features,
+        time_limit=time_limit,
     )
 
 
@@ -127,6 +149,7 @@ def verify_evaluator(
     count: int = 40,
     seed: int = 0,
     with_rules: bool = False,
+    features: Iterable[str] = (),
     time_limit: float = 1,
 ) -> Report:
     """Check that an evaluator equals the simulator, on the best sequence, the listed order and random ones.
@@ -142,7 +165,9 @@ def verify_evaluator(
     count, seed
         The size of the default suite, and the seed of that and of the random sequences.
     with_rules
-        Give the default suite plant rules of every kind, previous units and frozen starts.
+        Give the default suite counts, runs, successions, precedences, previous units and frozen starts.
+    features
+        Give it any of "overlap", "crews", "weight" and "even" too.
     time_limit
         Seconds for finding the best sequence of each of your instances.
     """
@@ -161,7 +186,15 @@ def verify_evaluator(
         return row
 
     return report_on(
-        evaluator, judge, objective, instances, count=count, seed=seed, with_rules=with_rules, time_limit=time_limit
+        evaluator,
+        judge,
+        objective,
+        instances,
+        count=count,
+        seed=seed,
+        with_rules=with_rules,
+        features=features,
+        time_limit=time_limit,
     )
 
 

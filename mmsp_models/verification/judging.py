@@ -12,6 +12,7 @@ from ..core.instance import Instance
 from ..core.result import Result
 from ..objectives.base import Objective
 from ..objectives.combined import as_objective
+from .drawing_features import checked_features
 from .report import Report, Row
 from .shrinking import shrink
 from .suite import default_suite, optimum_of
@@ -48,6 +49,7 @@ def report_on(
     count: int,
     seed: int,
     with_rules: bool,
+    features: Iterable[str],
     time_limit: float,
 ) -> Report:
     """Judge the user's function on their instances, or else on the default suite."""
@@ -57,7 +59,11 @@ def report_on(
     if instances is None:
         count = checks.whole(count, "count", 1, _MOST_INSTANCES)
         solved = default_suite(
-            chosen, count, checks.whole(seed, "seed", 0, LARGEST_SEED), checks.flag(with_rules, "with_rules")
+            chosen,
+            count,
+            checks.whole(seed, "seed", 0, LARGEST_SEED),
+            checks.flag(with_rules, "with_rules"),
+            checked_features(features, chosen),
         )
     else:
         listed = [instances] if isinstance(instances, Instance) else checks.items(instances, "instances")

@@ -9,10 +9,12 @@ import dataclasses
 import time
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
+from typing import Any
 
 from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.rules import KINDS
+from ..core.station_features import PLAIN
 from .suite import Simplification, without_each_field
 
 _SECONDS = 5
@@ -54,7 +56,8 @@ def _simplifications(instance: Instance) -> Iterator[Simplification]:
         for demand in (model.demand // 2, model.demand - 1):
             if demand > 0:
                 yield partial(_with_demand, m=m, demand=demand)
-    yield _without_walks
+    for key, value in {**PLAIN, "walk_time": 0}.items():
+        yield partial(_with_all_stations, **{key: value})
 
 
 def _halves_then_singles(count: int) -> Iterator[range]:
@@ -79,7 +82,10 @@ def _without_models(instance: Instance, gone: Collection[int]) -> Instance:
 def _without_stations(instance: Instance, gone: Collection[int]) -> Instance:
     kept = [k for k in range(len(instance.stations)) if k not in gone]
     models = [dataclasses.replace(model, times=[model.times[k] for k in kept]) for model in instance.models]
-    return dataclasses.replace(instance, models=models, stations=[instance.stations[k] for k in kept])
+    stations = [
+        instance.stations[k] if k - 1 in kept else dataclasses.replace(instance.stations[k], overlap=0) for k in kept
+    ]
+    return dataclasses.replace(instance, models=models, stations=stations)
 
 
 def _without_option(instance: Instance, name: str) -> Instance:
@@ -87,8 +93,8 @@ def _without_option(instance: Instance, name: str) -> Instance:
     return dataclasses.replace(instance, models=models, options=[o for o in instance.options if o.name != name])
 
 
-def _without_walks(instance: Instance) -> Instance:
-    stations = [dataclasses.replace(station, walk_time=0) for station in instance.stations]
+def _with_all_stations(instance: Instance, **changes: Any) -> Instance:
+    stations = [dataclasses.replace(station, **changes) for station in instance.stations]
     return dataclasses.replace(instance, stations=stations)
 
 

@@ -18,6 +18,7 @@ from ..objectives.base import Objective
 from ..objectives.combined import Lexicographic, WeightedSum, compared_attributes, has_own_terms
 from ..objectives.problem import Problem
 from ..objectives.windows import Spacing
+from .drawing_features import with_random_features
 from .drawing_rules import Between, with_attribute, with_random_rules
 
 Simplification = Callable[[Instance], Instance]
@@ -53,13 +54,17 @@ def optimum_of(instance: Instance, objective: Objective, time_limit: float) -> R
     return result
 
 
-def default_suite(objective: Objective, count: int, seed: int, with_rules: bool = False) -> tuple[Result, ...]:
+def default_suite(
+    objective: Objective, count: int, seed: int, with_rules: bool = False, features: tuple[str, ...] = ()
+) -> tuple[Result, ...]:
     """A user's objective may have changed since the last call, so its suite is not kept."""
-    return (_suite.__wrapped__ if has_own_terms(objective) else _suite)(objective, count, seed, with_rules)
+    return (_suite.__wrapped__ if has_own_terms(objective) else _suite)(objective, count, seed, with_rules, features)
 
 
 @functools.lru_cache(maxsize=32)
-def _suite(objective: Objective, count: int, seed: int, with_rules: bool) -> tuple[Result, ...]:
+def _suite(
+    objective: Objective, count: int, seed: int, with_rules: bool, features: tuple[str, ...]
+) -> tuple[Result, ...]:
     """Solved instances. All but every tenth are drawn again while their optimum is 0."""
     random = np.random.default_rng(seed)
 
@@ -73,6 +78,8 @@ def _suite(objective: Objective, count: int, seed: int, with_rules: bool) -> tup
         may_be_zero = number % 10 == 9
         for _ in range(_DRAWS):
             instance = draw(between, objective, name, **settings)
+            if features:
+                instance = with_random_features(between, instance, features)
             result = (
                 _ruled(between, instance, objective) if with_rules else optimum_of(instance, objective, _SECONDS_EACH)
             )

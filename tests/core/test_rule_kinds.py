@@ -21,6 +21,7 @@ BINDING = {
     rules.RunRule: {"rules": [mmsp.Rule(kind="run", attribute="color", max=2)]},
     rules.Succession: {"rules": [mmsp.Rule("a", kind="succession", not_then={"model": "A"})]},
     rules.Precedence: {"rules": [mmsp.Rule("a", kind="precedence", before={"model": "B"})], "previous": ["B"]},
+    rules.EvenRule: {"rules": [mmsp.Rule(kind="even")]},
     rules.ForbiddenSetups: {"setup_costs": {"A": {"A": None}}},
     rules.FrozenStart: {"frozen": ["A", "B"]},
     rules.Placement: {"models": [dataclasses.replace(A, earliest=2, latest=5), B]},

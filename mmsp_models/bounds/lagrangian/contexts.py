@@ -6,8 +6,11 @@ each automaton falls back to the context's ceiling, if that is never dearer than
 
 A state of the relaxation is a context with a state for each automaton. A context has several where some automaton
 cannot fall back, as when a unit that is now forgotten has caused a skip, and sent the worker back to the start.
+
+A member with a history needs no state beside the context. A step costs it what it does after those units alone.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,15 +21,17 @@ from ...automata.machines import (
     Machines,
     Penalties,
     advance,
+    ceilings_after,
     end_day,
     fall_back,
     final_costs,
     machines_of,
     penalties_between,
 )
+from ...automata.matching import NOBODY
 from ...automata.members import Member
 from ...automata.tables import Table, distinct_rows
-from ...core.arrays import BoolArray, IntArray
+from ...core.arrays import BoolArray, IntArray, SequenceArray
 from ...native.compiling import jit
 from .goals import Goal
 
@@ -44,6 +49,29 @@ class _Forgetful(NamedTuple):
     has_one_state_a_context: bool
 
 
+class _Words(NamedTuple):
+    """The units of each context, and what the members with a history charge after them."""
+
+    letters: SequenceArray  # (contexts, the longest), each after so many NOBODY as it is shorter
+    costs: IntArray  # (rows, contexts, letters + 1), in steps; the last is for ending the day
+
+    @classmethod
+    def of(cls, forgetful: _Forgetful, letters: SequenceArray, check: Callable[[], None]) -> "_Words":
+        costs = np.zeros((len(forgetful.machines.weights), len(letters), len(forgetful.machines.inputs) + 1), np.int64)
+        for member in forgetful.members:
+            if member.history:
+                histories = np.where(letters == NOBODY, NOBODY, member.inputs[letters]).astype(np.int32)
+                costs[member.row] += member.history.line.steps(histories, member.inputs, whole=False, check=check)
+        return cls(letters, costs)
+
+    def lengthened(
+        self, forgetful: _Forgetful, parents: IntArray, letters: IntArray, check: Callable[[], None]
+    ) -> "_Words":
+        new = _Words.of(forgetful, np.column_stack([self.letters[parents], letters]), check)
+        every = np.vstack([np.column_stack([np.full(len(self.letters), NOBODY), self.letters]), new.letters])
+        return _Words(every[:, (every != NOBODY).any(axis=0)], np.hstack([self.costs, new.costs]))
+
+
 class _Steps(NamedTuple):
     following: IntArray  # (phases, states, letters)
     costs: IntArray  # (rows, phases, states, letters), in steps
@@ -54,9 +82,12 @@ class _Steps(NamedTuple):
 class Contexts:
     """It never changes: `lengthened` gives a new one."""
 
-    def __init__(self, forgetful: _Forgetful, children: IntArray, ceilings: IntArray, room: int) -> None:
+    def __init__(
+        self, forgetful: _Forgetful, children: IntArray, ceilings: IntArray, room: int, words: _Words | None
+    ) -> None:
         """Context 0 is the empty one. `ceilings` is (contexts, members), and `room` limits the states."""
         self._forgetful, self._children, self._ceilings = forgetful, children, ceilings
+        self._words = words
         self.letters, machines = forgetful.letters, forgetful.machines
         room = max(room, len(children))  # each context has at least one state
         rows, shape = len(machines.weights), (len(machines.offsets), room, children.shape[1])
@@ -71,6 +102,9 @@ class Contexts:
         self.states, self.contexts = nodes.states[:count, :-1].copy(), nodes.states[:count, -1].copy()
         self.forgets = steps.forgets[:count]
         self._following, self._costs = steps.following[:, :count], steps.costs[:, :, :count]
+        if words:
+            self._costs += words.costs[:, None, self.contexts, :-1]
+            self.forgets |= (words.letters[self.contexts] != NOBODY).sum(axis=1, keepdims=True) < len(machines.phases)
         is_cramped = count == room > 1 and steps.finals.any() and len(machines.phases) > 1
         self._unforgotten_finals = np.moveaxis(steps.finals, -1, 0) if is_cramped else None
 
@@ -82,7 +116,8 @@ class Contexts:
         machines = machines_of(members, len(examples), goal.units, goal.rows)
         is_plain = len(machines.offsets) == 1 and not any(member.may_overtake for member in goal.forgetful)
         forgetful = _Forgetful(members, letters, machines, penalties_between(members), is_plain)
-        return cls(forgetful, np.full((1, len(examples)), _NO_CHILD, np.int32), machines.starts[None].copy(), room=1)
+        words = _Words.of(forgetful, np.zeros((1, 0), np.int32), goal.run.clock.check) if goal.with_history else None
+        return cls(forgetful, np.full((1, len(examples)), _NO_CHILD, np.int32), machines.starts[None].copy(), 1, words)
 
     @property
     def missing(self) -> BoolArray:
@@ -104,19 +139,21 @@ class Contexts:
             forgotten = np.maximum(0, self._unforgotten_finals - finals[:, following[last]])
             phases, following = np.append(phases[:-1], len(following)), np.vstack([following, following[[last]]])
             costs = np.hstack([costs, (costs[:, last] + forgotten)[:, None]])
+        if self._words:
+            finals = finals + self._words.costs[:, self.contexts, -1]
         rows = sorted(set(machines.rows.tolist())) or [0]
         return [Member(Table(phases, following, costs[row], finals[row]), self.letters, row) for row in rows]
 
-    def lengthened(self, parents: IntArray, letters: IntArray) -> "Contexts":
+    def lengthened(self, parents: IntArray, letters: IntArray, check: Callable[[], None] = lambda: None) -> "Contexts":
         known, added = len(self._children), len(parents)
         children = np.vstack([self._children, np.full((added, self._children.shape[1]), _NO_CHILD, np.int32)])
         children[parents, letters] = known + np.arange(added)
-        by_member = zip(self._forgetful.members, self._ceilings[parents].T)
-        ceilings = np.column_stack([member.ceilings_after(own, letters) for member, own in by_member])
+        ceilings = ceilings_after(self._forgetful.members, self._ceilings[parents], letters)
+        words = self._words and self._words.lengthened(self._forgetful, parents, letters, check)
         room = known + added
         if not self._forgetful.has_one_state_a_context:
             room = _ROOM_A_STATE * len(self.states) + _ROOM_A_NEW_CONTEXT * added
-        return Contexts(self._forgetful, children, np.vstack([self._ceilings, ceilings]), room=room)
+        return Contexts(self._forgetful, children, np.vstack([self._ceilings, ceilings]), room, words)
 
 
 @jit

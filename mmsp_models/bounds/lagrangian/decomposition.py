@@ -154,6 +154,8 @@ class Groups:
         goal = self._goal
         goal.run.clock.check()
         members = tuple(dict.fromkeys([*(member for group in old for member in group.members), *added]))
+        # Stations that keep their arithmetic come first, in the order of their line.
+        members = tuple(sorted(members, key=lambda each: goal.members.index(each) if each.is_arithmetic else math.inf))
         if not self._is_open(frozenset(members), on_trial):
             return None
         most_work = self._work * (_MORE_WORK_ALONE if len(members) == 1 else 1)

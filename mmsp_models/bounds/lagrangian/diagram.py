@@ -170,7 +170,7 @@ class RelaxedDiagram:
         known, letters = self.contexts.missing.shape
         wanted = max(int(known * (growth - 1)), _FEWEST_NEW_A_LETTER * letters)
         if self._goal.forgetful and len(chosen := self._most_telling()[:wanted]):
-            longer = self.contexts.lengthened(*np.divmod(chosen, letters))
+            longer = self.contexts.lengthened(*np.divmod(chosen, letters), check=self._goal.run.clock.check)
             if product := self._product(longer, self._exact, np.inf):
                 self.contexts, self.product = longer, product
                 self.optimise(0)

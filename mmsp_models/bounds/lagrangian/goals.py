@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from ...automata.machines import Machines, machines_of
-from ...automata.members import Member
+from ...automata.members import Member, with_histories
 from ...automata.tables import Tabulated
 from ...automata.tabulation import tabulate
 from ...automata.workers import Worker
@@ -75,7 +75,7 @@ class Goal:
             return known.bounds[level]
 
         capped = list(zip(levels[:level], known.bounds))
-        return _Lister(run, level, exact=True).goal(levels[level], capped, lambda: known.value(level), claim)
+        return _Lister(run, level, exact=True).goal(levels[level], capped, lambda: known.value(level), claim).joined()
 
     @property
     def units(self) -> int:
@@ -88,6 +88,10 @@ class Goal:
     @cached_property
     def forgetful(self) -> list[Member]:
         return [member for member in self.members if member.forgets]
+
+    @cached_property
+    def with_history(self) -> list[Member]:
+        return [member for member in self.members if member.history]
 
     @cached_property
     def machines(self) -> Machines:
@@ -134,9 +138,24 @@ class Goal:
             self.run.clock.cancel()
 
     def with_exact(self, members: Collection[Member]) -> "Goal":
-        """These no longer forget. A station becomes a table, which rounds its starts down if there are many."""
-        changed = {each: each.as_table(each.grid(_MOST_STARTS), self.units) for each in members}
-        return dataclasses.replace(self, members=_stations_first(changed.get(each, each) for each in self.members))
+        """These no longer forget. A station becomes a table of all its crews, with fewer starts if there are many.
+
+        One that overlaps stays as it is if it can, so that its neighbours in a graph still hold it up.
+        """
+
+        def exact(member: Member) -> Member:
+            grid, worker = member.grid(_MOST_STARTS), member.worker
+            if worker and worker.place and not worker.place.free and grid == worker.crews == 1:
+                return dataclasses.replace(member, forgets=False)
+            return member.as_table(grid, self.units)
+
+        changed = {each: None if each.worker and each.worker.waits else exact(each) for each in members}
+        kept = filter(None, (changed.get(each, each) for each in self.members))
+        return dataclasses.replace(self, members=_stations_first(kept))
+
+    def joined(self) -> "Goal":
+        """Until this, stations with free interruption are each on their own, which is a relaxation."""
+        return dataclasses.replace(self, members=with_histories(self.members, self.units))
 
     def without(self, members: Collection[Member]) -> "Goal":
         """These members of row 0 add their floors, and nothing more."""
@@ -199,7 +218,7 @@ class _Lister:
                     member,
                     row=row,
                     # The ceilings keep weights within 64 bits, but for those of members that never charge.
-                    weight=member.weight * steps_a_tick if member.ceiling(units) else 1,
+                    weight=member.weight * steps_a_tick if member.ceiling(units) else min(1, member.weight),
                     floor=by_column.pop(member.column, 0) * steps_a_tick,
                     meters=self._meters_of(term.simulator, member) if row == self._level == 0 else (),
                 )
@@ -216,7 +235,7 @@ class _Lister:
             for summand in simulator.summands():
                 if self._free_bytes < 0:
                     raise UnsupportedError("the tables of the rules and options do not fit the memory limit")
-                if summand.weight:
+                if summand.weight or isinstance(summand.automaton, Worker):  # it may still hold up the next
                     with self._may_be_too_large(), located(summand.label):
                         yield self._member(summand)
 

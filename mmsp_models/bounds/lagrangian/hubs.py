@@ -30,7 +30,9 @@ class Hub(NamedTuple):
 
 
 def hub_of(members: list[Member]) -> Hub | None:
-    """None if no member counts changes."""
+    """None if no member counts changes, or if one has no table."""
+    if any(member.is_arithmetic for member in members):
+        return None
     for number, leader in enumerate(members):
         changes, listing = leader.source or (None, None)
         is_plain = isinstance(changes, Neighbours) and changes.matrix is None and not changes.cyclic

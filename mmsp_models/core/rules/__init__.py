@@ -7,7 +7,7 @@ A kind says here how it is found in an instance, named and taken out again. Else
 # isort: off
 # Importing a kind lists it, and the models state their rules in this order.
 from .base import KINDS, PlantRule, keeping_only, not_known
-from .listed import CountRule, Precedence, RunRule, Succession
+from .listed import CountRule, EvenRule, Precedence, RunRule, Succession
 from .built_in import ColorRun, ForbiddenSetups, FrozenStart, Placement
 from .run_limits import RunLimit, longest_runs, run_limits
 
@@ -15,6 +15,7 @@ __all__ = [
     "KINDS",
     "ColorRun",
     "CountRule",
+    "EvenRule",
     "ForbiddenSetups",
     "FrozenStart",
     "Placement",

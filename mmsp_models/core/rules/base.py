@@ -17,6 +17,7 @@ class PlantRule(ABC):
     """One rule, on model indices and on positions from 0. It is hard unless it has a weight."""
 
     words: ClassVar[str]  # for "it cannot honour ..."; a class that sets it is a kind
+    needs_all_units: ClassVar[bool] = False  # it changes with the mix, so it says nothing of a day that lacks some
     label: str
     meter: str = ""  # its name in a certificate
     weight: Fraction | None = None

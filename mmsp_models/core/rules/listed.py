@@ -78,16 +78,7 @@ class RunRule(_Listed):
     @staticmethod
     def _details(rule: Rule, instance: Instance) -> dict[str, object]:
         low, high = limits_of(rule)
-        values: list[str | None]
-        if rule.attribute is None:
-            chosen, text = set(matching(instance, subject_of(rule))), selector_text(subject_of(rule))
-            values = [text if model in chosen else None for model in range(len(instance.models))]
-        elif rule.values is None:
-            require_values(instance, rule.attribute, f"rule {str(rule)!r}")
-            values = list(attribute_values(instance, rule.attribute))
-        else:
-            values = [value if value in rule.values else None for value in attribute_values(instance, rule.attribute)]
-        return {"values": tuple(values), "low": low, "high": high}
+        return {"values": _judged_values(rule, instance), "low": low, "high": high}
 
     def subject_text(self, model: int) -> str:
         return self.values[model] or ""
@@ -123,3 +114,30 @@ class Precedence(_Listed):
     @staticmethod
     def _details(rule: Rule, instance: Instance) -> dict[str, object]:
         return {"early": matching(instance, subject_of(rule)), "late": matching(instance, rule.before or {})}
+
+
+@dataclass(frozen=True, kw_only=True)
+class EvenRule(_Listed):
+    """Each value's count so far is `within` so many of its steady rate. Units whose value is None are not judged."""
+
+    words, kind, needs_all_units = "hard even spreads", "even", True
+    values: tuple[str | None, ...]  # by model
+    within: int
+
+    @staticmethod
+    def _details(rule: Rule, instance: Instance) -> dict[str, object]:
+        return {"values": _judged_values(rule, instance), "within": min(rule.within or 0, instance.n_units)}
+
+    def subject_text(self, model: int) -> str:
+        return self.values[model] or ""
+
+
+def _judged_values(rule: Rule, instance: Instance) -> tuple[str | None, ...]:
+    """By model, for a rule on the values of an attribute or on one subject."""
+    if rule.attribute is None:
+        chosen, text = set(matching(instance, subject_of(rule))), selector_text(subject_of(rule))
+        return tuple(text if model in chosen else None for model in range(len(instance.models)))
+    if rule.values is None:
+        require_values(instance, rule.attribute, f"rule {str(rule)!r}")
+        return tuple(attribute_values(instance, rule.attribute))
+    return tuple(value if value in rule.values else None for value in attribute_values(instance, rule.attribute))

@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import pyomo.environ as pyo
 
+from ...core.station_features import require_plain
 from ...objectives.workers import OverloadSituations, UtilityWork, WorkerPolicy
 from ..line import Workplace, time_step, workplaces
-from .builder import Expression, Milp, formulate
+from .builder import Expression, Milp, Relation, formulate
 
 _ByCell = Callable[[str, int], Expression]  # of a station and a position
 
@@ -22,11 +23,25 @@ class _Stations:
         self.cells = [(k, t) for k in self.at for t in milp.positions]
         self.last = len(milp.positions)
         milp.finest = min(milp.finest, time_step(milp.instance))
-        after_last = [(k, self.last + 1) for k in self.at]
-        self.start = milp.variables(block, "start", self.cells + after_last, lambda k, t: self.at[k].room)
-        milp.constraints(block, "first_start", self.at, lambda k: self.start[k, 1] == float(self.at[k].first_start))
+        after_last = [(k, self.last + 1 + crew) for k in self.at for crew in range(self.at[k].crews)]
+        self.start = milp.variables(block, "start", self.cells + after_last, lambda k, t: self.at[k].latest_start)
+        milp.constraints(block, "first_start", self.at, lambda k: self._first_start(k, 1))
+        other_crews = [(k, t) for k in self.at for t in range(2, self.at[k].crews + 1)]
+        self.constraints_if_any("crews_first_start", other_crews, self._first_start)
+        ends = after_last if objective.regenerate else []
+        self._paid_ends = [(k, t) for k, t in ends if self.at[k].pays_for_return(t)]
+        self._returning: dict[str, list[int]] = {}
+        for k, t in ends:
+            if not self.at[k].pays_for_return(t):
+                self._returning.setdefault(k, []).append(t)
         if objective.regenerate:
-            milp.constraints(block, "regenerates", self.at, lambda k: self.start[k, self.last + 1] == 0)
+            milp.constraints(
+                block, "regenerates", self._returning, lambda k: sum(self.start[k, t] for t in self._returning[k]) == 0
+            )
+
+    def constraints_if_any(self, name: str, cells: list[tuple[str, int]], rule: Callable[..., Relation]) -> None:
+        if cells:
+            self.milp.constraints(self.block, name, cells, rule)
 
     def work(self, k: str, t: int) -> Expression:
         return self.milp.weighted(t, self.at[k].times)
@@ -39,16 +54,31 @@ class _Stations:
         at, start, leaves = self.at, self.start, unspent or finish
         self.milp.constraints(self.block, "stays_inside", self.cells, lambda k, t: finish(k, t) <= float(at[k].length))
         self.milp.constraints(
-            self.block, "moves_on", self.cells, lambda k, t: start[k, t + 1] >= leaves(k, t) - float(at[k].cycle)
+            self.block,
+            "moves_on",
+            self.cells,
+            lambda k, t: start[k, t + at[k].crews] >= leaves(k, t) - float(at[k].cycle),
+        )
+        stations = self.milp.instance.stations
+        self.constraints_if_any(
+            "waits_for_unit",
+            [(k, t) for k, t in self.cells if at[k].overlap],
+            lambda k, t: start[k, t] >= finish(stations[at[k].index - 1].name, t) - float(at[k].offset),
         )
 
     def total(self, cost: pyo.Var) -> Expression:
-        """The sum of the costs, with each station's known lower bound as a cut."""
+        """The weighted sum of the costs, with each station's known lower bound as a cut."""
         sums = {k: pyo.quicksum(cost[k, t] for t in self.milp.positions) for k in self.at}
+        for k, t in self._paid_ends:
+            sums[k] += int(self.at[k].first_starts[t - 1] > 0) if self.objective.skips else self.start[k, t]
         known = self.milp.settings.floors.get(self.objective, {})
-        floors = {k: float(known[place.index]) for k, place in self.at.items() if known.get(place.index)}
+        floors = {k: float(known[at.index] / at.weight) for k, at in self.at.items() if known.get(at.index)}
         self.milp.constraints(self.block, "station_bound", floors, lambda k: sums[k] >= floors[k])
-        return pyo.quicksum(sums.values())
+        return pyo.quicksum(float(self.at[k].weight) * own for k, own in sums.items())
+
+    def _first_start(self, k: str, t: int) -> Relation:
+        first = float(self.at[k].first_starts[t - 1])
+        return self.start[k, t] >= first if self.at[k].overlap else self.start[k, t] == first
 
 
 @formulate.register
@@ -56,18 +86,44 @@ def _utility_work(objective: UtilityWork, milp: Milp, block: pyo.Block) -> Expre
     line = _Stations(objective, milp, block)
     if milp.settings.formulation == "completed-work":
         return _completed_work(line)
-    overload = milp.variables(block, "overload", line.cells, lambda k, t: max(line.at[k].times) + line.at[k].room)
-    line.limit(lambda k, t: line.start[k, t] + line.work(k, t) - overload[k, t])
+    at = line.at
+    overload = milp.variables(block, "overload", line.cells, lambda k, t: max(at[k].times) + at[k].latest_start)
+
+    def finish(k: str, t: int) -> Expression:
+        return line.start[k, t] + line.work(k, t) - overload[k, t]
+
+    line.limit(finish)
+    holding_up = [(k, t) for k, t in line.cells if at[k].holds_up]
+    if objective.interrupts_freely:
+        line.constraints_if_any("within_work_content", holding_up, lambda k, t: overload[k, t] <= line.work(k, t))
+    elif holding_up:
+        _force_interruption(line, holding_up, overload, finish)
     return line.total(overload)
+
+
+def _force_interruption(line: _Stations, cells: list[tuple[str, int]], overload: pyo.Var, finish: _ByCell) -> None:
+    """Inequalities alone would hand work over early, to spare the next station. So overload needs the border."""
+    at, at_border = line.at, line.milp.variables(line.block, "at_border", cells, binary=True)
+    most_overload = {k: float(max(0, at[k].latest_start + max(at[k].times) - at[k].length)) for k in at}
+    most_slack = {k: float(max(0, at[k].length - min(at[k].times))) for k in at}
+    line.constraints_if_any(
+        "overloads_at_border", cells, lambda k, t: overload[k, t] <= most_overload[k] * at_border[k, t]
+    )
+    line.constraints_if_any(
+        "reaches_border",
+        cells,
+        lambda k, t: finish(k, t) >= float(at[k].length) - most_slack[k] * (1 - at_border[k, t]),
+    )
 
 
 def _completed_work(line: _Stations) -> Expression:
     """Yano and Bolat's appendix A: the regular workers do as much as they can, and the rest is utility work."""
     milp = line.milp
+    require_plain(milp.instance.stations, "the formulation completed-work")
     done = milp.variables(line.block, "completed", line.cells)
     milp.constraints(line.block, "within_work_content", line.cells, lambda k, t: done[k, t] <= line.work(k, t))
     # Previous units can leave a worker so far behind that doing nothing all day does not bring them back.
-    stranded = [k for k, place in line.at.items() if line.objective.regenerate and place.first_start]
+    stranded = [k for k, place in line.at.items() if line.objective.regenerate and place.first_starts[0]]
     left_behind = milp.variables(line.block, "left_behind", [(k, line.last) for k in stranded])
 
     def finish(k: str, t: int) -> Expression:

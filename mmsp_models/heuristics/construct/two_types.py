@@ -10,6 +10,7 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray, IntArray
 from ...core.entities import Option
 from ...core.instance import Instance
+from ...core.station_features import require_plain
 from ...objectives.problem import Problem
 from ...objectives.workers import UtilityWork
 from ...objectives.workers.simulator import WorkerSimulator
@@ -63,6 +64,7 @@ def spacing_rules(instance: Instance) -> Instance:
     cycle and one beyond it get none.
     """
     workers = WorkerSimulator(UtilityWork(), Problem.of(instance, UtilityWork()).instance)
+    require_plain(instance.stations, "spacing_rules")
     types = TwoTypes.of(workers)
     options = {}
     for k, station in enumerate(instance.stations):

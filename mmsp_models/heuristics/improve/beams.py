@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.arrays import SequenceArray
 from ...core.errors import narrowed
+from ...core.station_features import are_plain
 from ...objectives.stoppage.ahead import suits
 from ...objectives.stoppage.simulator import StoppageSimulator
 from ...objectives.workers.simulator import WorkerSimulator
@@ -39,7 +40,7 @@ def suit(run: Run) -> bool:
     if run.instance.n_units < max(_FEWEST_UNITS, 2 * len(simulator.instance.models)):
         return False
     if isinstance(simulator, WorkerSimulator):
-        return len(simulator.active) > 0
+        return len(simulator.active) > 0 and are_plain(run.instance.stations)
     return isinstance(simulator, StoppageSimulator) and suits(simulator.line)
 
 

@@ -34,6 +34,7 @@ _BRIEF_SWEEPS, _BRIEF_PATIENCE = 2000, 20  # moves, in units x log2(units) and i
 _FEWEST_UNITS_FOR_SLOPE, _ROOMS_AN_OVERLOAD = 60, 5
 _RARE_OVERLOADS = 0.8  # for each unit
 _POLISHING_HEAT = 0.3
+_MOVES_A_SLOW_MOVE = 10
 _TRIAL_SWAPS = 8
 _DOMINANCE = 10  # a term goes first if one tick of it outweighs so many swaps' effect on all the lighter ones
 
@@ -69,11 +70,21 @@ def _take_turns(run: Run, stages: list[Stage], plan: Plan) -> None:
     iterations = None if run.iterations is None else -(-run.iterations // len(stages))
     for stage in stages:
         own = run.share(1 if stage is stages[-1] else _STAGE_SHARE, iterations=iterations)
+        if (quicker := _with_stand_ins(stage)) != stage:
+            moves = iterations and max(1, iterations // _MOVES_A_SLOW_MOVE)
+            start = anneal_stage(own.share(_STAGE_SHARE), quicker, plan)
+            anneal_stage(own.within(iterations=moves), stage, plan._replace(heat=plan.heat * _POLISHING_HEAT), start)
+            continue
         if slope := _slope(own, stage.main):
             anneal_stage(own.share(_TRIAL_SHARE), stage, plan)
             if _overloads_are_rare(run, stage.main):
                 anneal_stage(own.share(_SPECIAL_SHARE), stage._replace(main=[*stage.main, slope]), plan)
         anneal_stage(own, stage, plan)
+
+
+def _with_stand_ins(stage: Stage) -> Stage:
+    main = [term._replace(simulator=term.simulator.stand_in() or term.simulator) for term in stage.main]
+    return stage._replace(main=main)
 
 
 def _polish(stage: Stage, plan: Plan, run: Run, start: SequenceArray) -> SequenceArray:
@@ -118,7 +129,7 @@ def _slope(run: Run, tier: Tier) -> SimulatedTerm | None:
         return None
     with contextlib.suppress(InputError):  # its times may have too many digits to be added up
         work = narrowed(simulator_for(UtilityWork(regenerate=True), run.instance), WorkerSimulator)
-        mean_room = max(1, int(work.rooms.mean())) * work.tick
+        mean_room = max(1, int(work.rooms.mean())) * work.line.tick
         return SimulatedTerm(work, skipping[0].weight / (_ROOMS_AN_OVERLOAD * mean_room))
     return None
 

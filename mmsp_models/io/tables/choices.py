@@ -49,6 +49,7 @@ class Choices:
     attributes: Sequence[str] = ()
     cycle_time: float | None = None
     lengths: Sequence[float] = ()
+    workers_as: str | None = None
     decimal: str | None = None
     skip_hidden: bool = False
     earlier: "Earlier | None" = None

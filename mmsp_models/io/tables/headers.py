@@ -131,10 +131,11 @@ def is_period(header: str) -> bool:
 
 def setting_of(label: str, sure: bool = False) -> str:
     """The setting of the line that a label names, or ""."""
-    key = key_of(label_and_unit(label)[0])
+    name, unit = label_and_unit(label)
+    key = key_of(name)
     for labels in (words.SURE_SETTINGS, {} if sure else words.SETTINGS):
         for setting, known in labels.items():
-            if key in known:
+            if key in known and not (setting == "weight" and unit in words.FACT):  # that would be a unit's mass
                 return setting
     return ""
 

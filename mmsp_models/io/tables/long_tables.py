@@ -132,14 +132,19 @@ def _refuse_halves(groups: Mapping[Key, Mapping[str, list[Row]]]) -> None:
 
 
 def _station_settings(table: Table, data: Sequence[Row], long: _Long) -> dict[str, int]:
-    """The columns that give each station's length or walk time."""
+    """The columns that give a setting of each station. A weight or a crew may also be a model's or an operation's."""
     found = {}
     for column, header in enumerate(table.headers):
-        if (setting := setting_of(header)) in ("station length", "walk time"):
+        if (setting := setting_of(header)) in ("station length", "walk time", "overlap", "crews", "weight", "workers"):
             pairs = {(folded(text_of(row.cells[long.station])), row.cells[column]) for row in data}
-            if len(pairs) > len(dict(pairs)):
+            is_by_station, cells = len(pairs) == len(dict(pairs)), {cell for _, cell in pairs} - {""}
+            if setting in ("crews", "weight", "workers"):
+                if is_by_station and all(map(is_number, cells)) and (setting != "weight" or len(cells) > 1):
+                    found[setting] = column
+            elif is_by_station:
+                found[setting] = column
+            else:
                 raise InputError(f"column {table.label(column)}: gives one station different values")
-            found[setting] = column
     return found
 
 

@@ -17,6 +17,7 @@ from .time_units import Group, conversion_of
 from .units import METRES, SECONDS, label_and_unit, metres_a_second, number_and_unit, unit_alone
 
 _CYCLE, _LENGTH, _WALK, _SPEED = "cycle time", "station length", "walk time", "line speed"
+_OVERLAP, _CREWS, _WEIGHT, _WORKERS = "overlap", "crews", "weight", "workers"
 _BARE = "stations without a unit"
 _FAR_ABOVE = 5  # cycle times
 _FAR_BELOW = 0.2
@@ -32,7 +33,9 @@ class LineReader:
         self._numbers, self._choices = numbers, choices
         self._settings = dict(layout.rows.settings)
         self._amounts = {
-            name: self._setting_amounts(name, row) for name, row in self._settings.items() if name != _SPEED
+            name: self._setting_amounts(name, row)
+            for name, row in self._settings.items()
+            if name in (_CYCLE, _LENGTH, _WALK, _OVERLAP)
         }
         self._take_cycle_column()
         self._keys: dict[int, Hashable] = {}
@@ -54,7 +57,7 @@ class LineReader:
             )
         return times.pop() if times else None
 
-    def stations(self) -> list[Any]:
+    def stations(self, log: Log) -> list[Any]:
         """Each one's fields, left for Instance to check so that an error names the station."""
         stations: dict[int, dict[str, object]] = {
             column: {"name": self._name(column)} for column in self._columns.stations
@@ -69,7 +72,43 @@ class LineReader:
             if walks:  # a single walk time under a station is that station's alone
                 for_all = len(walks) == 1 and walks.keys().isdisjoint(stations)
                 station["walk_time"] = next(iter(walks.values())) if for_all else walks.get(column, 0)
+        for key, by_column in self._features(log).items():
+            for column, value in by_column.items():
+                stations[column][key] = value
         return list(stations.values())
+
+    def _features(self, log: Log) -> dict[str, dict[int, float]]:
+        """Overlaps, crews and weights, by column. Workers could be either of the last two, or neither."""
+        rows = {key: key for key in (_OVERLAP, _CREWS, _WEIGHT) if key in self._settings}
+        meant, workers = self._choices.workers_as, self._settings.get(_WORKERS)
+        if meant and not workers:
+            raise InputError("--workers-as needs a row of workers or operators, and there is none")
+        if workers and meant in rows:
+            raise InputError(f"row {workers.row.number}: cannot give the {meant}, as the table has a row for that")
+        if meant:
+            rows[meant] = _WORKERS
+        elif workers:
+            log.note(
+                f"Row {workers.row.number} gives the stations' workers, and was left aside. If they share each unit,"
+                " give --workers-as weight; if they take the units in turn, --workers-as crews."
+            )
+        return {key: self._by_station(key, self._settings[name]) for key, name in rows.items()}
+
+    def _by_station(self, key: str, setting: SettingRow) -> dict[int, float]:
+        """A single number outside the stations' columns is for all of them. An empty cell is a plain station's."""
+        row, columns, values = setting.row, list(self._columns.stations), self._times_of(key)
+        for column in self._filled_columns(setting) if key != _OVERLAP else ():
+            with located(self._table.place(row.number, column)):
+                cell, is_count = row.cells[column], key == _CREWS and column in columns
+                values[column] = (
+                    self._numbers.whole(cell, "the crews", 1) if is_count else self._numbers.number(cell, key)
+                )
+        others = [column for column, value in values.items() if column not in columns and value]
+        if not others:
+            return {column: value for column, value in values.items() if column in columns}
+        if len(values) > 1 or not columns or others[0] in (*self._columns.options, *self._columns.parts):
+            raise InputError(f"{self._table.place(row.number, others[0])}: only a station can have the {key}")
+        return dict.fromkeys(columns[1:] if key == _OVERLAP else columns, values[others[0]])
 
     def check_sizes(self, least_time: float, log: Log) -> None:
         """If every time, or every length, is far from the cycle time, then another unit was meant."""
@@ -119,7 +158,7 @@ class LineReader:
 
     def _times_of(self, setting: str) -> dict[int, float]:
         key = setting
-        if setting == _WALK and setting not in self._groups:  # too short to be matched by its size
+        if setting in (_WALK, _OVERLAP) and setting not in self._groups:  # too short to be matched by its size
             key = _CYCLE
         amounts = self._amounts.get(setting, {})
         return {column: self._converted(key, amount, f"the {setting}") for column, amount in amounts.items()}
@@ -143,7 +182,7 @@ class LineReader:
         groups: dict[Hashable, Group] = {}
         for name, amounts in self._amounts.items():
             group = Group.of(amounts.values(), SECONDS.get(self._settings[name].unit))
-            if name != _WALK or group.unit:
+            if name not in (_WALK, _OVERLAP) or group.unit:
                 groups[name] = group
         if self._choices.cycle_time:
             groups[_CYCLE] = Group.of([Amount(self._choices.cycle_time, None)])
@@ -163,25 +202,27 @@ class LineReader:
                 self._settings[_CYCLE] = SettingRow(row, label_and_unit(self._table.headers[column])[1])
                 self._amounts[_CYCLE] = {column: self._amount(row, column, "the cycle time")}
 
-    def _setting_amounts(self, name: str, setting: SettingRow) -> dict[int, Amount]:
-        row, in_metres = setting.row, name == _LENGTH and setting.unit in METRES
-        # Text outside the stations' columns is a remark.
+    def _filled_columns(self, setting: SettingRow) -> list[int]:
+        """Text outside the stations' columns is a remark."""
         under_stations = [
             column
-            for column, cell in row.filled.items()
+            for column, cell in setting.row.filled.items()
             if column in self._columns.stations and not unit_alone(str(cell))
         ]
-        columns = sorted({*under_stations, *setting.number_columns})
+        return sorted({*under_stations, *setting.number_columns})
+
+    def _setting_amounts(self, name: str, setting: SettingRow) -> dict[int, Amount]:
+        row, columns = setting.row, self._filled_columns(setting)
+        in_metres = name in (_LENGTH, _OVERLAP) and setting.unit in METRES
         if not in_metres:
             return {column: self._amount(row, column, f"the {name}") for column in columns}
-        if self._choices.lengths:
+        if self._is_given(name):
             return {}
         if _SPEED not in self._settings:
-            raise InputError(
-                f"row {row.number}: the station lengths are in {setting.unit!r}, not in time; {_METRES_HELP}"
-            )
+            advice = _METRES_HELP if name == _LENGTH else "add a row 'line speed (m/min)'"
+            raise InputError(f"row {row.number}: the {name}s are in {setting.unit!r}, not in time; {advice}")
         seconds = METRES[setting.unit] / self._speed()
-        lengths = {column: self._measure(row, column, "the station length") for column in columns}
+        lengths = {column: self._measure(row, column, f"the {name}") for column in columns}
         return {column: Amount(round(length * seconds, limits.DECIMALS), 1) for column, length in lengths.items()}
 
     def _speed(self) -> float:

@@ -68,7 +68,7 @@ def table_instance(
     instance = Instance(
         plan.models,
         cycle_time=line.cycle_time(),
-        stations=line.stations(),
+        stations=line.stations(log),
         options=list(columns.options.values()),
         previous=plan.previous,
         frozen=plan.frozen,

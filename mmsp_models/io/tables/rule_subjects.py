@@ -108,6 +108,10 @@ def _rules_of(row: RuleRow, subjects: Subjects) -> Iterator[Rule]:
         yield rule({}, kind="run", attribute=attribute, **{RUNS[row.kind]: count})
     elif row.kind in RUNS:
         yield rule(subjects.selector(row.subject.name), kind="run", **{RUNS[row.kind]: count})
+    elif row.kind == "even" and (attribute := subjects.attribute(row.subject.name or "model")):
+        yield rule({}, kind="even", attribute=attribute, within=count)
+    elif row.kind == "even":
+        yield rule(subjects.selector(row.subject.name), kind="even", within=count)
     elif row.kind in COUNTS:
         yield rule(subjects.selector(row.subject.name, option_first=True), **numbers, **{COUNTS[row.kind]: count})
     elif row.kind == "least gap":

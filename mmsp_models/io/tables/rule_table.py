@@ -13,7 +13,7 @@ COLUMNS = {
     "rule": ["rule", "kind"],
     "subject": ["subject", "option", "model", "order"],
     "other": ["other", "other subject", "second subject"],
-    "count": ["count", "n", "number", "units"],
+    "count": ["count", "n", "number", "units", "within"],
     "window": ["window", "in every"],
     "block": ["block", "in each block"],
     "first": ["first", "from", "earliest"],
@@ -38,6 +38,7 @@ _USES = {
     **dict.fromkeys(COLOR_RUNS, _Uses(("count",), ("subject", "weight"))),
     "not followed by": _Uses(("subject", "other"), ("count", "weight")),
     "before": _Uses(("subject", "other"), ("weight",)),
+    "even": _Uses((), ("subject", "count", "weight")),
     "position": _Uses(("subject",), ("first", "last", "weight")),
     "frozen": _Uses(("subject",)),
     "previous": _Uses(("subject",)),
@@ -45,6 +46,7 @@ _USES = {
 _SYNONYMS = {
     **{"min": "at least", "max": "at most", "min gap": "least gap", "minimum gap": "least gap"},
     **{"never followed by": "not followed by", "succession": "not followed by", "precedence": "before"},
+    **dict.fromkeys(["evenly", "spread evenly", "even spread", "quota"], "even"),
 }
 _FREE_TEXT = ("note", "comment", "remark", "description")
 

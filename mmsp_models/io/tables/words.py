@@ -137,6 +137,10 @@ SURE_SETTINGS = {
     "cycle time": _phrases("cycle time, cycletime, takt time, taktzeit"),
     "station length": _phrases("station length, station lengths, stationlength"),
     "walk time": _phrases("walk time, walk times, walking time"),
+    "overlap": _phrases("overlap, overlaps, station overlap, überlappung"),
+    "crews": _phrases("crews, number of crews, station crews"),
+    "weight": _phrases("weight, weights, station weight, station weights, gewichtung"),
+    "workers": _phrases("workers, operators, number of workers, number of operators, no of workers, no of operators"),
 }
 SETTINGS = {
     "cycle time": _phrases(
@@ -152,6 +156,11 @@ SETTINGS = {
     ),
     "walk time": _phrases(
         "walk, wegzeit, laufzeit, rückwegzeit, temps de marche, temps de retour, tiempo de retorno, 步行时间, 歩行時間"
+    ),
+    "crews": _phrases("crew"),
+    "workers": _phrases(
+        "worker, operator, headcount, manning, staff, people, persons, teams, werker, mitarbeiter, arbeiter,"
+        "opérateurs, operarios, operadores, operatori, 人数, 作業者数, 작업자수"
     ),
     "line speed": _phrases(
         "line speed, conveyor speed, belt speed, speed, bandgeschwindigkeit, vitesse de ligne, velocidad de línea,线速"

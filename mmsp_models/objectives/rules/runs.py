@@ -52,7 +52,7 @@ class RunChecker(Checker[RunRule], kind=RunRule):
 
     def __init__(self, rules: Sequence[RunRule], weights: IntArray, instance: Instance) -> None:
         super().__init__(rules, weights, instance)
-        self._values = np.array([run_values(rule) for rule in rules])  # (rules, models)
+        self._values = np.array([judged_values(rule.values) for rule in rules])  # (rules, models)
         self._high = [self.units + len(self.previous) if rule.high is None else rule.high for rule in rules]
 
     def costs(self, sequences: SequenceArray) -> IntArray:
@@ -93,10 +93,10 @@ class RunChecker(Checker[RunRule], kind=RunRule):
         return np.where(ends_judged_run, misses, 0), lengths
 
 
-def run_values(rule: RunRule) -> IntArray:
+def judged_values(values: Sequence[str | None]) -> IntArray:
     """(models,): a number for each value that is judged, and NOT_JUDGED for the rest."""
-    judged = [value is not None for value in rule.values]
-    return np.where(judged, numbered(rule.values), NOT_JUDGED).astype(np.int32)
+    judged = [value is not None for value in values]
+    return np.where(judged, numbered(values), NOT_JUDGED).astype(np.int32)
 
 
 def _lengths_so_far(values: IntArray, previous: SequenceArray, sequences: SequenceArray) -> IntArray:

@@ -11,7 +11,7 @@ from ...core.rules import PlantRule, not_known
 from ...core.ticks import common_step, require_safe
 from ..kernels import Kernel
 from ..simulator import Simulator, Summand
-from . import BrokenRules, counts, ordering, plant_rules, positions, runs  # noqa: F401  (importing them registers their checkers)
+from . import BrokenRules, counts, even, ordering, plant_rules, positions, runs  # noqa: F401  (importing them registers their checkers)
 from .checker import CHECKERS, Checker
 
 

@@ -8,10 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import IntArray
+from ...native.compiling import inline
 from ...native.lanes import (
     LANES,
+    Vector,
     add,
     both,
+    dot,
     excess,
     in_lanes,
     least,
@@ -32,15 +35,17 @@ from ..moves import Move, first_change, piece_at, piece_count
 class _Workers(NamedTuple):
     drifts: IntArray  # (models, LANES), in ticks: how far a unit puts the worker back
     rooms: IntArray  # (LANES,), in ticks: how far back the worker may fall
+    weights: IntArray  # (LANES,)
     starts: IntArray  # (units + 1, LANES), in ticks: before each position, and after the last
     costs: IntArray  # (units,), over all lanes: in ticks, or in overloads where workers skip
     units: int
     skips: int
     regenerate: int
+    is_weighted: int
 
 
 def worker_kernels(
-    drifts: IntArray, rooms: IntArray, first: IntArray, units: int, skips: bool, regenerate: bool
+    drifts: IntArray, rooms: IntArray, first: IntArray, weights: IntArray, units: int, skips: bool, regenerate: bool
 ) -> list[Kernel]:
     """One kernel for each 32 stations. Those with like rooms go together, so that most get narrow lanes."""
     # Work beyond the room overloads wherever the unit stands, so cutting it off leaves every change as it is.
@@ -55,11 +60,13 @@ def worker_kernels(
         fields = _Workers(
             drifts=in_lanes(drifts[:, stations], lane),
             rooms=in_lanes(rooms[stations], lane),
+            weights=in_lanes(weights[stations], np.int64),
             starts=in_lanes(np.broadcast_to(first[stations], (units + 1, len(stations))), lane),
             costs=np.zeros(units, np.int64),
             units=units,
             skips=int(skips),
             regenerate=int(regenerate),
+            is_weighted=int((weights[stations] != 1).any()),
         )
         kernels.append(Kernel.of(_change, fields, needs_trial=False, keeps_state=True))
     return kernels
@@ -83,7 +90,7 @@ def _change(data: Pointer[_Workers], commit: int, sequence: Units, trial: Units,
                 break
             end = most(add(start, load(line.drifts, sequence[source] * LANES)), zero)
             over = excess(end, room)
-            cost = total(least(over, one) if line.skips else over)
+            cost = _total(line, least(over, one) if line.skips else over)
             if commit:
                 store(line.starts, (new + x) * LANES, start)
                 line.costs[new + x] = cost
@@ -93,7 +100,12 @@ def _change(data: Pointer[_Workers], commit: int, sequence: Units, trial: Units,
     if commit:
         store(line.starts, line.units * LANES, start)
     elif line.regenerate and line.skips:
-        change += total(least(start, one)) - total(least(old_end, one))
+        change += _total(line, least(start, one)) - _total(line, least(old_end, one))
     elif line.regenerate:
-        change += total(start) - total(old_end)
+        change += _total(line, start) - _total(line, old_end)
     return float(change)
+
+
+@inline
+def _total(line: _Workers, costs: Vector) -> int:
+    return dot(costs, line.weights, 0) if line.is_weighted else total(costs)

@@ -1,21 +1,42 @@
 """Utility work and overload situations: each worker's position, from unit to unit."""
 
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
-from ...automata.form import by_model
-from ...automata.workers import Worker
+from ...automata.form import Automaton, by_model
+from ...automata.interruptions import FreeLine
+from ...automata.workers import Place, Worker
 from ...core.arrays import IntArray, SequenceArray
+from ...core.errors import SolverError
 from ...core.instance import Instance
 from ...core.result import Trace
 from ...core.sequences import indices_of
-from ...core.ticks import LineTicks
+from ...core.ticks import LineTicks, require_safe, to_ticks
 from ...native.compiling import inline, jit
 from ..kernels import Kernel
-from ..simulator import Simulator, Summand
-from . import WorkerPolicy
+from ..simulator import Simulator, Summand, public_form
+from . import UtilityWork, WorkerPolicy
+from .automata import forced_automaton, free_automaton
+from .free_kernel import free_kernel
 from .kernel import worker_kernels
+from .linked_kernel import linked_kernel
 
 _START, _FINISH, _OVERLOAD, _COST = range(4)
+
+
+class _Stations(NamedTuple):
+    """Times are in ticks. Each array but the first is (stations,)."""
+
+    times: IntArray  # (models, stations)
+    lengths: IntArray
+    cycles: IntArray  # the time between two units of a crew, less the walk
+    overlaps: IntArray
+    crews: IntArray
+    weights: IntArray
+    skips: bool
+    regenerate: bool
 
 
 @inline
@@ -30,33 +51,34 @@ def work_on(start: int, time: int, length: int, skips: bool) -> tuple[int, int]:
 @jit
 def _simulate(
     sequences: SequenceArray,
-    times: IntArray,  # (models, stations), in ticks like all times here
-    lengths: IntArray,  # (stations,)
-    cycles: IntArray,  # (stations,): the cycle time less the walk
-    first: IntArray,  # (stations,): where the workers meet the first unit
-    skips: bool,
-    regenerate: bool,
+    line: _Stations,
+    first: IntArray,  # (most crews, stations): where each crew meets its first unit
+    slacks: IntArray,  # (units, stations): work is handed over so long before the border. Empty if never early
     log: IntArray,  # (4, units, stations), or empty
 ) -> tuple[IntArray, IntArray]:
-    """The cost of each sequence, and where the last one leaves the workers."""
-    costs = np.zeros(len(sequences), np.int64)
-    starts = first.copy()
+    """The cost of each sequence, and where the last one leaves the crews."""
+    costs, starts, stations = np.zeros(len(sequences), np.int64), first.copy(), len(line.lengths)
     for row in range(len(sequences)):
         total = 0
-        for k in range(len(starts)):
-            starts[k] = first[k]
+        for crew in range(len(first)):
+            for k in range(stations):
+                starts[crew, k] = first[crew, k]
         for t in range(sequences.shape[1]):
-            model = sequences[row, t]
-            for k in range(len(starts)):
-                finish, cost = work_on(starts[k], times[model, k], lengths[k], skips)
+            model, past_border = sequences[row, t], 0
+            for k in range(stations):
+                crew, time = 0 if line.crews[k] == 1 else t % line.crews[k], line.times[model, k]
+                start = max(starts[crew, k], past_border + line.overlaps[k])
+                border = line.lengths[k] - slacks[t, k] if len(slacks) else line.lengths[k]
+                finish, cost = work_on(start, time, border, line.skips)
                 if len(log):
-                    log[_START, t, k], log[_FINISH, t, k], log[_COST, t, k] = starts[k], finish, cost
-                    log[_OVERLOAD, t, k] = starts[k] + times[model, k] - finish
-                total += cost
-                starts[k] = max(0, finish - cycles[k])
-        if regenerate:
-            for k in range(len(starts)):
-                total += min(1, starts[k]) if skips else starts[k]
+                    log[_START, t, k], log[_FINISH, t, k], log[_COST, t, k] = start, finish, cost
+                    log[_OVERLOAD, t, k] = start + time - finish
+                total += line.weights[k] * cost
+                starts[crew, k], past_border = max(0, finish - line.cycles[k]), finish - line.lengths[k]
+        if line.regenerate:
+            for crew in range(len(first)):
+                for k in range(stations):
+                    total += line.weights[k] * (min(1, starts[crew, k]) if line.skips else starts[crew, k])
         costs[row] = total
     return costs, starts
 
@@ -65,61 +87,142 @@ class WorkerSimulator(Simulator):
     def __init__(self, objective: WorkerPolicy, instance: Instance) -> None:
         self.instance, self.skips, self.regenerate = instance, objective.skips, objective.regenerate
         self.line = line = LineTicks.of(instance)
-        self.cycles = line.cycle - line.walks
-        if not self.skips:
-            self.tick = line.tick
-        self.first_starts: IntArray = np.zeros(len(line.lengths), np.int64)
-        self.first_starts = self._run(indices_of(instance, instance.previous)[None])[1]
+        self.cycles = line.crews * line.cycle - line.walks
+        (self.weights,), weight_tick = to_ticks([station.weight for station in instance.stations])
+        self.tick = weight_tick * (1 if self.skips else line.tick)
+        require_safe(int(self.weights.max()) * line.largest_total(instance), "weights and times")
+        self._stations = _Stations(
+            line.times, line.lengths, self.cycles, line.overlaps, line.crews, self.weights, self.skips, self.regenerate
+        )
+        # The previous units are history, so nothing of them is handed over early.
+        self.firsts: IntArray = np.zeros((line.crews.max(), len(line.crews)), np.int64)  # (most crews, stations)
+        left = self._run(indices_of(instance, instance.previous)[None])[1]
+        turns = np.arange(len(left))[:, None]
+        self.firsts = np.take_along_axis(left, (turns + len(instance.previous)) % line.crews, 0) * (turns < line.crews)
+        self.first_starts = self.firsts[0]
+
         # The same line seen from the cycle: how far a worker may fall behind, and how far each model puts them back.
         self.rooms = np.maximum(0, line.lengths - self.cycles)  # (stations,)
-        self.drifts = np.maximum(line.times - np.minimum(line.lengths, self.cycles), -self.rooms)  # (models, stations)
-        self.active = np.flatnonzero((self.drifts > 0).any(axis=0))
+        self._next_overlaps = np.append(line.overlaps[1:], 0)
+        lightest = -np.maximum(self.rooms, line.overlaps) - self._next_overlaps  # it leaves no lateness anywhere
+        self.drifts = np.maximum(line.times - np.minimum(line.lengths, self.cycles), lightest)  # (models, stations)
+        self._overlapping = line.overlaps + self._next_overlaps > 0
+        self.active = np.flatnonzero(((self.drifts > 0).any(axis=0) & (self.weights > 0)) | self._overlapping)
+        self.is_free = objective.interrupts_freely and bool(self._overlapping.any())
 
     def costs(self, sequences: SequenceArray) -> IntArray:
-        return self._run(sequences)[0]
+        if not self.is_free:
+            return self._run(sequences)[0]
+        closed = self._stations._replace(weights=self.weights * ~self._overlapping)
+        return self._run(sequences, stations=closed)[0] + self._free_line.costs(sequences)
+
+    def confirm(self, sequence: SequenceArray) -> None:
+        """The matching's plan of interruptions must cost what the matching says."""
+        if self.is_free and self._run(sequence[None], self._slacks(sequence))[0][0] != self.cost(sequence):
+            raise SolverError("internal error: a plan of free interruptions does not cost what was found for it")
 
     def trace(self, sequence: SequenceArray) -> Trace:
-        log = np.zeros((4, len(sequence), len(self.cycles)), np.int64)
-        left_over = self._run(sequence[None], log)[1]
+        units, log = len(sequence), np.zeros((4, len(sequence), len(self.cycles)), np.int64)
+        left_over = self._run(sequence[None], self._slacks(sequence), log)[1]
         if self.regenerate:
-            # The last unit is handed over, whole or in what is left of it, wherever the worker would not get back.
-            whole_unit = np.where(left_over > 0, log[_FINISH, -1] - log[_START, -1], 0)
-            taken_over = whole_unit if self.skips else left_over
-            log[_COST, -1] += self._final_costs(left_over)
-            log[_OVERLOAD, -1] += taken_over
-            log[_FINISH, -1] -= taken_over
+            for crew, left in enumerate(left_over):
+                self._hand_over_last_unit(log, crew, left)
+        # A crew waits for its next unit to come, and for the station before to let go of it.
+        next_units = np.arange(units)[:, None] + self.line.crews
+        next_starts = np.take_along_axis(log[_START], np.minimum(next_units, units - 1), 0) * (next_units < units)
         tick = self.line.tick
         start, finish, overload, idle = (
             ticks * float(tick.numerator) / tick.denominator
-            for ticks in (*log[:_COST], np.maximum(0, self.cycles - log[_FINISH]))
+            for ticks in (*log[:_COST], np.maximum(0, next_starts + self.cycles - log[_FINISH]))
         )
         columns = tuple(station.name for station in self.instance.stations)
-        cost = self.in_units(log[_COST])
+        cost = self.in_units(log[_COST] * self.weights)
         return Trace(columns=columns, cost=cost, start=start, finish=finish, overload=overload, idle=idle)
 
     def features(self) -> IntArray:
         return self.drifts[:, self.active]
 
+    def stand_in(self) -> Simulator | None:
+        return WorkerSimulator(UtilityWork(regenerate=self.regenerate), self.instance) if self.is_free else None
+
     def kernels(self) -> list[Kernel]:
-        k = self.active
-        drifts, rooms, starts = self.drifts[:, k], self.rooms[k], self.first_starts[k]
-        return worker_kernels(drifts, rooms, starts, self.instance.n_units, self.skips, self.regenerate)
+        units = self.instance.n_units
+        k = [k for k, worker in self._workers.items() if not worker.is_linked]
+        own = self.drifts[:, k], self.rooms[k], self.first_starts[k], self.weights[k]
+        kernels = worker_kernels(*own, units, self.skips, self.regenerate)
+        if k := self._forced():
+            kernels.append(
+                linked_kernel([self._workers[each] for each in k], self.drifts[:, k], self.weights[k], units)
+            )
+        return [*kernels, free_kernel(self._free_line, units)] if self.is_free else kernels
 
     def summands(self) -> list[Summand]:
-        summands = []
+        return [
+            Summand(crew, int(self.weights[k]), column=k, label=self.instance.stations[k].name, forgets=True)
+            for k, worker in self._workers.items()
+            for crew in worker.with_queue()
+        ]
+
+    def automata(self) -> list[Automaton]:
+        automata = [
+            public_form(each, self.tick) for each in self.summands() if not self._workers[each.column].is_linked
+        ]
+        if k := self._forced():
+            automata.append(forced_automaton([self._workers[each] for each in k], self.weights[k].tolist(), self.tick))
+        return [*automata, free_automaton(self._free_line, self.instance, self.tick)] if self.is_free else automata
+
+    @cached_property
+    def _workers(self) -> dict[int, Worker]:
+        workers, line, token = {}, self.line, object()
         for k in self.active.tolist():
-            room, start = int(self.rooms[k]), int(self.first_starts[k])
-            reads = by_model(self.instance, self.drifts[:, k].tolist())
-            worker = Worker(reads=reads, room=room, start=start, skips=self.skips, regenerates=self.regenerate)
-            summands.append(Summand(worker, weight=1, column=k, label=self.instance.stations[k].name, forgets=True))
-        return summands
+            start, *queue = self.firsts[: line.crews[k], k].tolist()
+            place = Place(
+                token, k, int(line.lengths[k]), int(line.overlaps[k]), self._next_overlaps[k] > 0, self.is_free
+            )
+            workers[k] = Worker(
+                reads=by_model(self.instance, self.drifts[:, k].tolist()),
+                room=int(self.rooms[k]),
+                start=start,
+                skips=self.skips,
+                regenerates=self.regenerate,
+                queue=tuple(queue),
+                place=place if self._overlapping[k] else None,
+            )
+        return workers
 
-    def _final_costs(self, starts: IntArray) -> IntArray:
-        if not self.regenerate:
-            return np.zeros_like(starts)
-        return np.minimum(starts, 1) if self.skips else starts
+    @cached_property
+    def _free_line(self) -> FreeLine:
+        k = np.flatnonzero(self._overlapping).tolist()
+        return FreeLine([self._workers[each] for each in k], self.drifts[:, k], self.weights[k].tolist())
 
-    def _run(self, sequences: SequenceArray, log: IntArray | None = None) -> tuple[IntArray, IntArray]:
+    def _forced(self) -> list[int]:
+        """The linked stations, but for those that may interrupt freely."""
+        return [k for k, worker in self._workers.items() if worker.is_linked and not (self.is_free and worker.place)]
+
+    def _slacks(self, sequence: SequenceArray) -> IntArray | None:
+        if not self.is_free:
+            return None
+        slacks = np.zeros((len(sequence), len(self.cycles)), np.int64)
+        slacks[:, self._overlapping] = self._free_line.slacks(sequence)
+        return slacks
+
+    def _hand_over_last_unit(self, log: IntArray, crew: int, left: IntArray) -> None:
+        """Whole or in what is left of it, wherever the crew would not get back. One with no unit pays with the last."""
+        last, k = log.shape[1] - 1, np.arange(len(left))
+        t = last - (last - crew) % self.line.crews if crew <= last else np.full(len(left), last)
+        log[_COST, t, k] += np.minimum(left, 1) if self.skips else left
+        if crew <= last:
+            taken_over = np.where(left > 0, log[_FINISH, t, k] - log[_START, t, k], 0) if self.skips else left
+            log[_OVERLOAD, t, k] += taken_over
+            log[_FINISH, t, k] -= taken_over
+
+    def _run(
+        self,
+        sequences: SequenceArray,
+        slacks: IntArray | None = None,
+        log: IntArray | None = None,
+        stations: _Stations | None = None,
+    ) -> tuple[IntArray, IntArray]:
+        slacks = np.zeros((0, 0), np.int64) if slacks is None else slacks
         log = np.zeros((0, 0, 0), np.int64) if log is None else log
-        times, lengths = self.line.times, self.line.lengths
-        return _simulate(sequences, times, lengths, self.cycles, self.first_starts, self.skips, self.regenerate, log)
+        return _simulate(sequences, stations or self._stations, self.firsts, slacks, log)

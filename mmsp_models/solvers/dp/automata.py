@@ -12,11 +12,12 @@ import math
 import numpy as np
 
 from ...automata.machines import final_costs, penalties_between
-from ...automata.members import HARD
+from ...automata.members import HARD, History
 from ...bounds.lagrangian.completion import costs_to_go, with_floors_alone
 from ...bounds.lagrangian.diagram import RelaxedDiagram
 from ...bounds.lagrangian.goals import Goal
 from ...core.arrays import IntArray
+from ...core.errors import narrowed
 from ...heuristics.beam import Beam
 from ...running import Run
 from ...running.clock import OutOfTime
@@ -69,6 +70,8 @@ def _root(goal: Goal) -> Labels:
 def _widest_beam(goal: Goal, root: Labels) -> int:
     """A third of the memory is for labels: the links of every layer, the last layer, and the next before it is cut."""
     link_bytes, label_bytes = root.parents.nbytes + root.models.nbytes, sum(field.nbytes for field in root)
+    if goal.with_history:
+        label_bytes += goal.units + goal.rows * len(goal.demands)  # nine times this holds its history and its steps
     return goal.run.memory // 3 // (goal.units * link_bytes + 9 * label_bytes)
 
 
@@ -88,7 +91,9 @@ class _Pass:
             demands=goal.demands,
             strides=demand_strides(goal.demands),
             limits=np.array([self._cutoff(), *(cap + 1 for cap in goal.caps)], np.int64),
+            history_costs=np.zeros((0, 0, 0), np.int64),
         )
+        self._histories = np.zeros((1, 0), np.int32)  # (labels, positions), if any member needs them
         self._dominance, self._rivals = dominance_of(goal, int(self._line.limits[0]))
         self._let_go = math.inf  # the least bound of a label that did not fit the beam
 
@@ -99,6 +104,8 @@ class _Pass:
             limits[0] = self._cutoff()
             labels = self._next_layer(labels, position)
             self._beam.add_layer(labels.parents, labels.models)
+            if goal.with_history:
+                self._histories = np.column_stack([self._histories[labels.parents], labels.models])
             self._report(least_kept=labels.bounds.min(initial=limits[0]))
             if not len(labels.keys):
                 return
@@ -112,9 +119,25 @@ class _Pass:
     def _totals(self, labels: Labels) -> IntArray:
         """What each whole sequence costs; or the cut-off, if that is less or it breaks a rule or a cap."""
         finals, may_end = final_costs(self._line.machines, labels.states.astype(np.int64))
-        costs = labels.costs + finals
+        costs = labels.costs + finals + (self._history_costs()[:, -1] if self._goal.with_history else 0)
         wins = may_end & (costs < self._line.limits).all(axis=1)
         return np.where(wins, costs[:, 0], self._line.limits[0])
+
+    def _history_costs(self) -> IntArray:
+        """(labels, models + 1, rows): what the members with a history charge for each next unit, and for the end."""
+        goal, histories = self._goal, self._histories
+        costs = np.zeros((len(histories), len(goal.demands) + 1, goal.rows), np.int64)
+
+        def task(first: int) -> None:
+            own = slice(first, first + _LABELS_A_TASK)
+            for member in goal.with_history:
+                line = narrowed(member.history, History).line
+                costs[own, :, member.row] += line.steps(
+                    histories[own], member.inputs, whole=True, check=self._run.clock.check
+                )
+
+        self._run.for_each(task, range(0, len(histories), _LABELS_A_TASK))
+        return costs
 
     def _report(self, least_kept: int) -> None:
         """The optimum is the cut-off, or goes on from a label that is kept, or from one that was let go."""
@@ -132,6 +155,8 @@ class _Pass:
     def _next_layer(self, old: Labels, position: int) -> Labels:
         """Each task makes the labels of one range of keys, so all rivals for a key meet in one task."""
         line, guide = self._line, self._guides.at(position)
+        if self._goal.with_history:
+            line = line._replace(history_costs=self._history_costs())
         phase = int(line.machines.phases[position])
         borders = np.unique([0, *old.keys[_LABELS_A_TASK::_LABELS_A_TASK], old.keys[-1] + 1])
         first_parents = np.searchsorted(old.keys, borders[:, None] + line.strides)  # (borders, models)

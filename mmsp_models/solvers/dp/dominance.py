@@ -43,7 +43,9 @@ def dominance_of(goal: Goal, cutoff: int) -> tuple[Dominance, IntArray]:
     weights, caps, offsets, largest = [], [], [], limit
     resources: list[int] = []
     for member in goal.members:
-        weight = limit if member.row == HARD else min(limit, member.weight * row_weights[member.row])
+        # Lateness that travels down the line can cost again with every unit, so no lead makes up for it.
+        is_decisive = member.row == HARD or (member.place and member.place.holds_up)
+        weight = limit if is_decisive else min(limit, max(1, member.weight) * row_weights[member.row])
         own, largest_penalty = member.resources()
         weights.append(weight)
         caps.append(min(largest_penalty, -(-limit // weight)))
@@ -53,7 +55,8 @@ def dominance_of(goal: Goal, cutoff: int) -> tuple[Dominance, IntArray]:
     if largest > SAFE_TOTAL:
         raise UnsupportedError("the costs have too many digits to be compared exactly")
     # A sum that saturates stays above every merit, as merits lie below the limit.
-    rivals = np.zeros((_MOST_RIVALS // LANES, 1 + len(weights), LANES), narrowest(largest + 1))
+    blocks = 0 if goal.with_history else _MOST_RIVALS // LANES  # no two labels have the same history
+    rivals = np.zeros((blocks, 1 + len(weights), LANES), narrowest(largest + 1))
     arrays = (np.array(each, np.int64) for each in (weights, caps, offsets, resources))
     return Dominance._make([np.array(row_weights, np.int64), limit, *arrays]), rivals
 

@@ -41,6 +41,7 @@ class Line(NamedTuple):
     demands: IntArray  # (models,)
     strides: IntArray  # (models,), of a key
     limits: IntArray  # (rows,): the least that is too much, which is the cut-off, or a cap plus 1
+    history_costs: IntArray  # (labels, models, rows), in steps, for the layer being extended; or empty
 
 
 class Guide(NamedTuple):
@@ -137,6 +138,8 @@ def _step(line: Line, phase: int, old: Labels, parent: int, model: int, out: Lab
     allowed = advance(line.machines, old.states, parent, phase, model, out.states, at, out.costs[at])
     for row in range(len(line.limits)):
         out.costs[at, row] += old.costs[parent, row]
+        if len(line.history_costs):
+            out.costs[at, row] += line.history_costs[parent, model, row]
     return allowed
 
 

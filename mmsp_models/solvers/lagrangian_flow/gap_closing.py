@@ -48,6 +48,8 @@ class GapClosing:
     def close(self, diagram: RelaxedDiagram, run: Run) -> bool:
         """Until the gap is closed, or the graphs get too large. Returns whether more time could help."""
         self._goal, self._lacked_time = dataclasses.replace(self._goal, run=run), False
+        if self._goal.with_history:  # the diagram has grown, and its walks are dearer
+            self._cheapest_walk = self._goal.ceilings[0]
         with contextlib.suppress(OutOfTime):
             self._settle_targets(diagram)
             return self._lacked_time and self._gap() > 0
@@ -67,7 +69,10 @@ class GapClosing:
         most_nodes, reach, last = min(wanted, unfolding.nodes_in(goal.run.memory * _MEMORY_SHARE)), 0, None
         while (gap := self._gap()) > 0:
             target = goal.known_bound() + min(reach, gap - 1)
-            product = None if target == last else unfolding.within(target, most_nodes)
+            if target == last:
+                product = None
+            else:  # an unfolded node does not hold a history, so it could not stand for every way to it
+                product = diagram.product if goal.with_history else unfolding.within(target, most_nodes)
             note_untried(product is not None)  # a target gives nothing until it is settled
             if product is None or not self._settle(product, unfolding.multipliers, target):
                 return

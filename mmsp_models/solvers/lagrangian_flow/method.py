@@ -7,6 +7,7 @@ from ...bounds.lagrangian.completion import with_floors_alone
 from ...bounds.lagrangian.diagram import RelaxedDiagram
 from ...bounds.lagrangian.goals import Goal
 from ...core.arrays import SequenceArray
+from ...core.errors import UnsupportedError
 from ...heuristics.improve.search import improve_briefly
 from ...objectives.changeovers import Changeovers
 from ...objectives.own import OwnObjective
@@ -30,6 +31,8 @@ def priced_flow(run: Run) -> None:
         settle_rules(run)
     for level, _ in open_levels(run):
         goal = with_floors_alone(Goal.of_level(run, level), _CELLS_ALONE)
+        if goal.with_history:
+            raise UnsupportedError("it cannot honour free interruption; use auto or dp")
         diagram = RelaxedDiagram(goal, close=GapClosing(goal, functools.partial(_offer, goal, level)).close)
         with contextlib.suppress(OutOfTime):  # a proof stops the goal's clock too
             diagram.improve(goal.run)

@@ -1,0 +1,103 @@
+"""The bounds and the dominance for overlapping stations, crews and even spreads."""
+
+import dataclasses
+
+import pytest
+from forcing import NARROW_BEAM, TABLE_BOUNDS, assert_proves, best_of, bounded, finer, solved
+from reference import FREE, FREE_BACK, featured, policies_for
+
+import mmsp_models as mmsp
+
+FORCED = mmsp.UtilityWork()
+OVERLAPPING = mmsp.generate.tight_line(3, 4, 6, load=1.02, overlap=20)
+CREWED = mmsp.generate.tight_line(3, 3, 8, load=1.08, crews=[2, 3, 1], weight=[1, 2, 1])
+
+
+def closed(line):
+    return dataclasses.replace(line, stations=[dataclasses.replace(each, overlap=0) for each in line.stations])
+
+
+@pytest.mark.parametrize("features", [("overlap", "weight"), ("crews",), ("overlap", "crews", "even")], ids="+".join)
+def test_no_bound_on_linked_stations_passes_the_optimum(features):
+    reached = best = 0
+    for seed in range(3):
+        line = featured(seed, features, 4)
+        for objective in policies_for(line):
+            reached += max(bounded(line, objective, method) for method in ["capacity", *TABLE_BOUNDS])
+            best += best_of(line, objective)
+    assert reached > 0.9 * best > 0
+
+
+@pytest.mark.parametrize(("objective", "method"), [(FORCED, "contexts"), (FORCED, "groups"), (FREE, "contexts")])
+def test_the_graphs_count_what_overlaps_cost(objective, method):
+    assert bounded(OVERLAPPING, objective, method) > best_of(closed(OVERLAPPING), objective)
+
+
+@pytest.mark.parametrize("method", ["alone", "groups"])
+def test_free_stations_are_bounded_as_closed_ones(method):
+    assert bounded(OVERLAPPING, FREE, method) == bounded(closed(OVERLAPPING), FORCED, method) > 0
+
+
+@pytest.mark.parametrize("objective", ["utility-work(regenerate=true)", "overload-situations"])
+def test_the_table_of_a_station_s_crews_is_exact(objective):
+    for k in range(2):
+        models = [dataclasses.replace(model, times=[model.times[k]]) for model in CREWED.models]
+        line = dataclasses.replace(CREWED, models=models, stations=[CREWED.stations[k]], previous=["M2"])
+        assert bounded(line, objective, "alone") == best_of(line, objective) > 0
+
+
+def test_fine_starts_of_linked_stations_are_rounded_down():
+    for line in (finer(OVERLAPPING), finer(CREWED)):
+        assert bounded(line, FORCED, "groups") > 0.7 * best_of(closed(line), FORCED)
+
+
+def test_lateness_that_travels_down_the_line_is_not_made_up_for(force):
+    """Beginning with A and then B saves 1, and leaves the first worker 1 late. Every C after them pays for that again."""
+    force(NARROW_BEAM)
+    stations = [mmsp.Station("S", 12), mmsp.Station("T", 10, overlap=2)]
+    models = [
+        mmsp.Model("A", 1, [9, 10], latest=2),
+        mmsp.Model("B", 1, [11, 0], latest=2),
+        mmsp.Model("C", 4, [10, 10]),
+    ]
+    line = mmsp.Instance(models, cycle_time=10, stations=stations, setup_costs={"B": {"A": 0}, "A": {"B": 0}})
+    line = dataclasses.replace(line, rules=[mmsp.Rule(where={"model": "B"}, max=0, last=1, weight=2)])
+    assert [mmsp.evaluate(line, list(start + "CCCC"), FORCED).value for start in ("AB", "BA")] == [4, 2]
+    force({"solvers.dp.method._USUAL": None, "solvers.dp.automata._NODES_A_LABEL": 0})
+    result = mmsp.solve(line, FORCED, "dp", iterations=0, start=list("ABCCCC"), parameters={"first_width": 100})
+    assert (result.status, result.value) == ("optimal", 2)
+
+
+@pytest.mark.parametrize("objective", [FORCED, FREE, FREE_BACK, f"{FREE} then setups", f"setups then {FREE}"], ids=str)
+def test_dp_on_linked_stations_with_a_narrow_beam(objective, force):
+    force(NARROW_BEAM)
+    for seed in range(3):
+        assert_proves(featured(seed, ("overlap", "crews", "weight"), 5), objective, "dp")
+
+
+def test_free_interruption_beside_closed_stations_and_a_cap_of_nothing():
+    light = mmsp.generate.tight_line(3, 3, 5, load=0.8, overlap=10)
+    assert best_of(light, FREE) == 0
+    assert_proves(light, f"{FREE} then usage-variation", "dp")
+    assert_proves(OVERLAPPING, f"{FREE} + {FREE_BACK} + utility-work", "dp")
+
+
+def test_a_flow_on_the_contexts_closes_the_gap_of_free_interruption(force):
+    force({"bounds.lagrangian.diagram._FIRST_CLOSED_NODES": 5})
+    result = solved(OVERLAPPING, FREE, "auto", parameters={"steps": "lagrangian"})
+    assert result.status == "optimal"
+    with pytest.raises(mmsp.UnsupportedError, match="cannot honour free interruption"):
+        mmsp.solve(OVERLAPPING, FREE, "priced-flow", iterations=1)
+
+
+def test_overlapping_stations_in_a_group_that_counts_changes():
+    objective = "utility-work + 9*setups"
+    assert bounded(OVERLAPPING, objective, "groups") > best_of(closed(OVERLAPPING), objective)
+
+
+def test_an_even_spread_that_strays_too_far_charges_no_more(force):
+    models = [mmsp.Model("A", 5), mmsp.Model("B", 5)]
+    line = mmsp.Instance(models, rules=[mmsp.Rule(kind="even", weight=0.25)])
+    whole = bounded(line, "setups", "contexts")
+    force({"bounds.lagrangian.goals._RELAXED_CELLS": 1})
+    assert 2 < bounded(line, "setups", "contexts") < whole

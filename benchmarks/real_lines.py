@@ -1,4 +1,4 @@
-"""Utility work on overlapping stations, with forced and with free interruption. Each cell is five draws of `tight_line`.
+"""Utility work on overlapping stations, with forced and free interruption. Each cell is five draws of `tight_line`.
 
 With `plain` as its argument, it gives the plain models on the same draws. Each takes its whole limit.
 """

@@ -1,7 +1,7 @@
 """Overlapping stations with free interruption, as an automaton whose state is the whole *history* of units.
 
-A step costs what it adds to the least utility work of that history. That is no less after a longer history (docs/bounds.md
-proves it), so a relaxation may remember only the last few units, and begin with every worker at the start.
+A step costs what it adds to the least utility work of that history. That is no less after a longer history (see
+docs/bounds.md), so a relaxation may remember only the last few units, and begin with every worker at the start.
 """
 
 from collections.abc import Callable, Sequence

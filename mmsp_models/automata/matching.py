@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import IntArray
+from ..core.arrays import IntArray, Word
 from ..native.compiling import inline, lean
 
 OWN, TIME, LINE = range(3)  # a node's edges
@@ -149,7 +149,7 @@ def _lateness(graph: Matching, start: int) -> int:
 
 
 @lean
-def append(graph: Matching, t: int, model: int, idle_crews: int) -> None:
+def append(graph: Matching, t: int, model: Word, idle_crews: int) -> None:
     """Column t, after all those before it. Stations with at most `idle_crews` crews have no weight in it."""
     nodes = graph.nodes
     for k in range(graph.stations):
@@ -271,7 +271,8 @@ def _shortest_path(graph: Matching, root: int) -> int:
                     size = _push(graph.heap, size, further, other)
     for index in range(count):
         node = graph.reached[index]
-        if change := best - labels[_label(node) + _DISTANCE]:
+        change = best - labels[_label(node) + _DISTANCE]
+        if change:
             _raise(graph, node, -change if _is_outer(node, root) else change)
     return end
 
@@ -322,8 +323,9 @@ def _push(heap: IntArray, size: int, distance: int, node: int) -> int:
 @inline
 def _pop(heap: IntArray, size: int) -> int:
     size, at = size - 1, 0
-    while (child := 2 * at + 1) < size:
-        child += child + 1 < size and heap[2 * child + 2] < heap[2 * child]
+    while 2 * at + 1 < size:
+        left, right = 2 * at + 1, 2 * at + 2
+        child = right if right < size and heap[2 * right] < heap[2 * left] else left
         if heap[2 * child] >= heap[2 * size]:
             break
         heap[2 * at], heap[2 * at + 1], at = heap[2 * child], heap[2 * child + 1], child

@@ -56,7 +56,7 @@ class Member:
 
     @property
     def place(self) -> Place | None:
-        return self.worker and self.worker.place
+        return self.worker.place if self.worker else None
 
     @property
     def states(self) -> int:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import IntArray
+from ..core.arrays import IntArray, Word
 from ..core.entities import Model
 from ..native.compiling import inline
 from .form import BuiltInAutomaton
@@ -109,7 +109,7 @@ def worker_step(start: int, drift: int, room: int, skips: bool) -> tuple[int, in
 
 
 @inline
-def linked_step(ready: int, drift: int, room: int, skips: bool, overlap: int, slack: int) -> tuple[int, int, int]:
+def linked_step(ready: Word, drift: int, room: int, skips: bool, overlap: int, slack: int) -> tuple[int, int, int]:
     """The next state, the cost and the *slack*: how long before the station's end the unit is let go.
 
     It is given the slack of the station before.

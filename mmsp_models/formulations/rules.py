@@ -146,7 +146,7 @@ def _precedence_terms(rule: Precedence, instance: Instance) -> int:
 
 @counts_of.register
 def _even(rule: EvenRule, instance: Instance) -> Iterator[Count]:
-    """A count never falls. So a hard lower limit binds only where it has just risen, and an upper one before it does."""
+    """A count never falls. So a hard lower limit binds only where it has just risen, and an upper one just before."""
     units, by_value = instance.n_units, defaultdict(list)
     for model, value in enumerate(rule.values):
         if value is not None and instance.demands[model]:

@@ -57,7 +57,7 @@ def _simplifications(instance: Instance) -> Iterator[Simplification]:
             if demand > 0:
                 yield partial(_with_demand, m=m, demand=demand)
     for key, value in {**PLAIN, "walk_time": 0}.items():
-        yield partial(_with_all_stations, **{key: value})
+        yield partial(_with_all_stations, changes={key: value})
 
 
 def _halves_then_singles(count: int) -> Iterator[range]:
@@ -93,7 +93,7 @@ def _without_option(instance: Instance, name: str) -> Instance:
     return dataclasses.replace(instance, models=models, options=[o for o in instance.options if o.name != name])
 
 
-def _with_all_stations(instance: Instance, **changes: Any) -> Instance:
+def _with_all_stations(instance: Instance, changes: dict[str, Any]) -> Instance:
     stations = [dataclasses.replace(station, **changes) for station in instance.stations]
     return dataclasses.replace(instance, stations=stations)
 

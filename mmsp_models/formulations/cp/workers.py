@@ -37,7 +37,8 @@ def _station(
         model.add(start[t] >= int(first / step) if place.overlap else start[t] == int(first / step))
 
     costs: list[Expression] = []
-    finishes, largest = {}, 0
+    finishes: dict[int, Expression] = {}
+    largest = 0
     for t in cp.positions:
         limit = min(length, cycle) if t > last - place.crews else length
         most = 1 if objective.skips else max(max(times) * place.holds_up, latest + max(times) - limit)

@@ -104,8 +104,8 @@ def _utility_work(objective: UtilityWork, milp: Milp, block: pyo.Block) -> Expre
 def _force_interruption(line: _Stations, cells: list[tuple[str, int]], overload: pyo.Var, finish: _ByCell) -> None:
     """Inequalities alone would hand work over early, to spare the next station. So overload needs the border."""
     at, at_border = line.at, line.milp.variables(line.block, "at_border", cells, binary=True)
-    most_overload = {k: float(max(0, at[k].latest_start + max(at[k].times) - at[k].length)) for k in at}
-    most_slack = {k: float(max(0, at[k].length - min(at[k].times))) for k in at}
+    most_overload = {k: max(0.0, float(at[k].latest_start + max(at[k].times) - at[k].length)) for k in at}
+    most_slack = {k: max(0.0, float(at[k].length - min(at[k].times))) for k in at}
     line.constraints_if_any(
         "overloads_at_border", cells, lambda k, t: overload[k, t] <= most_overload[k] * at_border[k, t]
     )

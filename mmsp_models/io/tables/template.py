@@ -27,7 +27,7 @@ _HELP = """How to fill this in
 plan: replace the example rows. Add a column for each station, with the work time of each model or order there.
 A header that ends in a ratio is an option: 'sunroof 2/5' allows 2 in any 5. Mark the units that have it with x.
 Give the cycle time and the station lengths in the same unit as the times. Any other column of text is an attribute.
-Rows named overlap, crews or weight give each station's overlap with the one before, its teams, or what its overload costs.
+Rows named overlap, crews or weight give a station's overlap with the one before, its teams, or its cost of overload.
 rules: one row a plant rule; it may stay empty. A rule without a weight is hard.
 A subject is an option, a model, an order, a colour or any value: sunroof, Coupe, red, customer = Fleet and color = red.
 at most | sunroof | count 1 | window 3: never more than one sunroof in three units
@@ -38,7 +38,7 @@ longest color run | count 10: the paint batch limit; there is 'shortest color ru
 shortest run | model | count 2: no model alone; a run can be of any column, or of one subject; see also 'longest run'
 not followed by | blue | other red | count 2: no red among the two units after a blue one
 before | Coupe | other Estate: every Coupe before the first Estate
-even | model | count 0: every model keeps to its steady rate, within so many units; it can be of any column, or one subject
+even | model | count 0: every model keeps to its steady rate, within so many units; any column or subject will do
 position | Coupe | first 3 | last 8: where these units may stand
 frozen | Sedan: the next unit of the fixed start of the day, one row a unit
 previous | Sedan: the next unit of those already on the line, one row a unit

@@ -1,4 +1,4 @@
-"""Linked stations in the public form, where each automaton must stand on its own. The engine takes them as `Worker`s."""
+"""Linked stations in the public form, where each automaton stands on its own. The engine takes them as `Worker`s."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Even spreads. Within the span of a move, the units of each value take the same windows as before, in their new order."""
+"""Even spreads. Within the span of a move, the units of each value take their old windows, in their new order."""
 
 from typing import NamedTuple
 

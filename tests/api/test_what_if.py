@@ -12,6 +12,9 @@ def changed(line, scenario):
     if scenario.kind == "station":
         stations = [dataclasses.replace(s, length=s.length + (s.name == scenario.subject)) for s in line.stations]
         return dataclasses.replace(line, stations=stations)
+    if scenario.kind == "crew":
+        stations = [dataclasses.replace(s, crews=1 + (f"{s.name} crew" == scenario.subject)) for s in line.stations]
+        return dataclasses.replace(line, stations=stations)
     if scenario.kind == "cycle":
         return dataclasses.replace(line, cycle_time=line.cycle_time + 1)
     if scenario.kind == "ratio":
@@ -48,7 +51,7 @@ def test_verdicts_follow_from_the_bounds_and_the_noise(monkeypatch):
         return dataclasses.replace(plan, status="feasible", value=value, lower_bound=bound)
 
     monkeypatch.setattr(what_if, "solve", solve)
-    found = mmsp.what_if(line)
+    found = mmsp.what_if(line, only=["station", "cycle"])
     assert (found.value, found.noise) == (100, 4)
     assert [(each.subject, each.saving, each.at_least, each.at_most, each.verdict) for each in found.scenarios] == [
         ("S4", 30, 10, 30, "certain"),
@@ -69,7 +72,7 @@ def test_a_better_plan_for_the_day_as_it_is_counts_as_no_saving(monkeypatch):
 
 def test_changes_that_get_no_time_are_named():
     found = mmsp.what_if(mmsp.generate.tight_line(3, 2, 9), time_limit=0)
-    assert found.scenarios == () and len(found.skipped) == 3 and "no time was left" in found.skipped[0]
+    assert found.scenarios == () and len(found.skipped) == 5 and "no time was left" in found.skipped[0]
 
 
 def test_the_command(mmsp_command):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from mmsp_models.automata.dominance import INFINITE, input_chain, penalties_of
 from mmsp_models.automata.forgetting import forgetful
+from mmsp_models.automata.machines import ceilings_after
 from mmsp_models.automata.members import Member
 from mmsp_models.automata.tables import FORBIDDEN, Table, Tabulated, minimised
 from mmsp_models.automata.workers import Worker
@@ -100,4 +101,4 @@ def test_a_station_s_table_gives_back_what_its_arithmetic_knows(skips, regenerat
     assert (relaxed.start, relaxed.keeps_order) == (0, not skips)
     ceilings, models = np.divmod(np.arange(35), 5)
     if not skips:
-        assert relaxed.ceilings.ravel().tolist() == member.ceilings_after(ceilings, models).tolist()
+        assert relaxed.ceilings.ravel().tolist() == ceilings_after([member], ceilings[:, None], models)[:, 0].tolist()

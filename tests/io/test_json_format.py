@@ -8,7 +8,7 @@ import mmsp_models as mmsp
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format_version": 3, "new": 1}', "format_version 3 is newer"),
+        ('{"format_version": 4, "new": 1}', "format_version 4 is newer"),
         ('{"modles": []}', "did you mean 'models'"),
         ('{"models": [], "models": []}', "duplicate key"),
         ('{"models": [\n}', "line 2, column 1"),

@@ -37,6 +37,8 @@ class Sizes:
             sign = "its header speaks of a station or a time"
         elif any(amount.unit for amount in amounts.values()) and not has_clocks:
             sign = "its cells have a unit of time"
+        elif self._has_crews(column):  # its times may then be several cycles long
+            sign = "it has several crews"
         values = np.array([amounts[cell].value for cell in cells], dtype=np.float64)
         return Candidate(header, values, sign, time_unit(self._table.headings.get(column, "")), has_clocks)
 
@@ -52,6 +54,13 @@ class Sizes:
             listed_lengths=len(choices.lengths),
             has_other_data=has_other_data,
         )
+
+    def _has_crews(self, column: int) -> bool:
+        """A single number may be for all the stations, and stand under any column."""
+        crews = self._rows.settings.get("crews")
+        if crews is None or len(crews.number_columns) < 2:
+            return False
+        return self._numbers.rough(crews.row.cells[column]).value > 1
 
     def _in_row(self, name: str) -> list[float]:
         setting = self._rows.settings.get(name)

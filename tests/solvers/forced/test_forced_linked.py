@@ -52,20 +52,15 @@ def test_fine_starts_of_linked_stations_are_rounded_down():
 
 
 def test_lateness_that_travels_down_the_line_is_not_made_up_for(force):
-    """Beginning with A and then B saves 1, and leaves the first worker 1 late. Every C after them pays for that again."""
-    force(NARROW_BEAM)
+    """A and then B saves 2, and leaves the first worker 1 late. Each C after them pays for that again."""
+    force({"solvers.dp.method.improve_briefly": lambda _: None, "solvers.dp.automata._NODES_A_LABEL": 0})
     stations = [mmsp.Station("S", 12), mmsp.Station("T", 10, overlap=2)]
-    models = [
-        mmsp.Model("A", 1, [9, 10], latest=2),
-        mmsp.Model("B", 1, [11, 0], latest=2),
-        mmsp.Model("C", 4, [10, 10]),
-    ]
-    line = mmsp.Instance(models, cycle_time=10, stations=stations, setup_costs={"B": {"A": 0}, "A": {"B": 0}})
-    line = dataclasses.replace(line, rules=[mmsp.Rule(where={"model": "B"}, max=0, last=1, weight=2)])
+    models = [mmsp.Model("A", 1, [9, 10], latest=2), mmsp.Model("B", 1, [11, 0], latest=2)]
+    rules = [mmsp.Rule(where={"model": "B"}, max=0, last=1, weight=2)]
+    line = mmsp.Instance([*models, mmsp.Model("C", 4, [10, 10])], cycle_time=10, stations=stations, rules=rules)
     assert [mmsp.evaluate(line, list(start + "CCCC"), FORCED).value for start in ("AB", "BA")] == [4, 2]
-    force({"solvers.dp.method._USUAL": None, "solvers.dp.automata._NODES_A_LABEL": 0})
-    result = mmsp.solve(line, FORCED, "dp", iterations=0, start=list("ABCCCC"), parameters={"first_width": 100})
-    assert (result.status, result.value) == ("optimal", 2)
+    result = mmsp.solve(line, FORCED, "dp", start=list("ABCCCC"))
+    assert (result.status, result.value, result.found_by) == ("optimal", 2, "dp")
 
 
 @pytest.mark.parametrize("objective", [FORCED, FREE, FREE_BACK, f"{FREE} then setups", f"setups then {FREE}"], ids=str)

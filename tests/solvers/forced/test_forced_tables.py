@@ -118,7 +118,7 @@ def test_multipliers_when_their_lp_fails(objective, fault, force):
 @pytest.mark.parametrize("objective", SKIP, ids=str)
 def test_contexts_without_room_for_their_nodes(objective, monkeypatch):
     build = Contexts.__init__
-    monkeypatch.setattr(Contexts, "__init__", lambda *others, room: build(*others, min(room, 5)))
+    monkeypatch.setattr(Contexts, "__init__", lambda *given: build(*given[:-2], min(given[-2], 5), given[-1]))
     for seed in range(4):
         line = mmsp.generate.tight_line(4, 4, 8, load=1.05, seed=seed)
         bounded(line, objective, "contexts", memory_limit=1e-4)

@@ -142,11 +142,11 @@ class Member:
 
 
 def with_histories(members: Sequence[Member], units: int) -> tuple[Member, ...]:
-    """The overlapping stations of a line with free interruption become one member, which has all their floors."""
+    """The overlapping stations of a line with free interruption become one member a row, with all their floors."""
     lines: dict[object, list[Member]] = {}
     for member in members:
         if member.place and member.place.free:
-            lines.setdefault(member.place.line, []).append(member)
+            lines.setdefault((member.place.line, member.row), []).append(member)
     joined, gone = [], set()
     for stations in lines.values():
         workers = [narrowed(each.machine, Worker) for each in stations]

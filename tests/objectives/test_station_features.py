@@ -6,6 +6,7 @@ import random
 
 import numpy as np
 import pytest
+from forcing import TABLE_BOUNDS, best_of, bounded
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import (
@@ -108,6 +109,17 @@ def test_every_exact_method_proves_the_optimum(features):
             for method, parameters in calls if objective in (FREE, FREE_BACK) else [*calls, ("priced-flow", None)]:
                 result = mmsp.solve(line, objective, method, iterations=1, parameters=parameters)
                 assert (result.status, result.value) == ("optimal", best), (seed, objective, method)
+
+
+@pytest.mark.parametrize("features", [("overlap", "weight"), ("crews",), ("overlap", "crews", "even")], ids="+".join)
+def test_no_bound_on_linked_stations_passes_the_optimum(features):
+    reached = best = 0
+    for seed in range(3):
+        line = featured(seed, features, 4)
+        for objective in policies_for(line):
+            reached += max(bounded(line, objective, method, memory_limit=0.01) for method in ["capacity", *TABLE_BOUNDS])
+            best += best_of(line, objective)
+    assert reached > 0.9 * best > 0
 
 
 @given(st.data())

@@ -3,8 +3,8 @@
 import dataclasses
 
 import pytest
-from forcing import NARROW_BEAM, TABLE_BOUNDS, assert_proves, best_of, bounded, finer, solved
-from reference import FREE, FREE_BACK, featured, policies_for
+from forcing import NARROW_BEAM, assert_proves, best_of, bounded, finer, solved
+from reference import FREE, FREE_BACK, featured
 
 import mmsp_models as mmsp
 
@@ -15,17 +15,6 @@ CREWED = mmsp.generate.tight_line(3, 3, 8, load=1.08, crews=[2, 3, 1], weight=[1
 
 def closed(line):
     return dataclasses.replace(line, stations=[dataclasses.replace(each, overlap=0) for each in line.stations])
-
-
-@pytest.mark.parametrize("features", [("overlap", "weight"), ("crews",), ("overlap", "crews", "even")], ids="+".join)
-def test_no_bound_on_linked_stations_passes_the_optimum(features):
-    reached = best = 0
-    for seed in range(3):
-        line = featured(seed, features, 4)
-        for objective in policies_for(line):
-            reached += max(bounded(line, objective, method) for method in ["capacity", *TABLE_BOUNDS])
-            best += best_of(line, objective)
-    assert reached > 0.9 * best > 0
 
 
 @pytest.mark.parametrize(("objective", "method"), [(FORCED, "contexts"), (FORCED, "groups"), (FREE, "contexts")])
@@ -75,6 +64,10 @@ def test_free_interruption_beside_closed_stations_and_a_cap_of_nothing():
     assert best_of(light, FREE) == 0
     assert_proves(light, f"{FREE} then usage-variation", "dp")
     assert_proves(OVERLAPPING, f"{FREE} + {FREE_BACK} + utility-work", "dp")
+
+
+def test_free_interruption_in_two_levels_is_charged_in_each():
+    assert_proves(OVERLAPPING, f"{FREE} + 9*setups then {FREE}", "dp")
 
 
 def test_a_flow_on_the_contexts_closes_the_gap_of_free_interruption(force):

@@ -1,5 +1,6 @@
 """Run the kernels of the bounds and exact methods as plain Python, where coverage sees them and indices are checked."""
 
+import functools
 import sys
 import types
 
@@ -49,8 +50,16 @@ def _plain_copies(module):
     return {value: names[key] for key, value in kernels.items()}
 
 
+@functools.cache
+def _compile_the_search_of_linked_stations():
+    """Its kernels call those of the automata, and cannot be compiled once these are plain Python."""
+    line = mmsp.generate.tight_line(3, 3, 6, load=1.05, overlap=15)
+    mmsp.solve(line, "utility-work(interruption=free)", "search", iterations=1000)
+
+
 def replace_kernels(monkeypatch):
     mmsp.methods()  # loads the modules
+    _compile_the_search_of_linked_stations()
     shared = _plain_copies(ahead)
     for name, module in list(sys.modules.items()):
         if name.removeprefix("mmsp_models.").startswith(

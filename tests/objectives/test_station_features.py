@@ -117,7 +117,9 @@ def test_no_bound_on_linked_stations_passes_the_optimum(features):
     for seed in range(3):
         line = featured(seed, features, 4)
         for objective in policies_for(line):
-            reached += max(bounded(line, objective, method, memory_limit=0.01) for method in ["capacity", *TABLE_BOUNDS])
+            reached += max(
+                bounded(line, objective, method, memory_limit=0.01) for method in ["capacity", *TABLE_BOUNDS]
+            )
             best += best_of(line, objective)
     assert reached > 0.9 * best > 0
 

@@ -1,12 +1,18 @@
 """The bounds and the dominance for overlapping stations, crews and even spreads."""
 
 import dataclasses
+import itertools
+import random
 
+import numpy as np
 import pytest
 from forcing import NARROW_BEAM, assert_proves, best_of, bounded, finer, solved
-from reference import FREE, FREE_BACK, featured
+from reference import FREE, FREE_BACK, featured, value
 
 import mmsp_models as mmsp
+from mmsp_models.automata import matching
+from mmsp_models.automata.interruptions import FreeLine
+from mmsp_models.objectives.workers.simulator import WorkerSimulator
 
 FORCED = mmsp.UtilityWork()
 OVERLAPPING = mmsp.generate.tight_line(3, 4, 6, load=1.02, overlap=20)
@@ -68,6 +74,29 @@ def test_free_interruption_beside_closed_stations_and_a_cap_of_nothing():
 
 def test_free_interruption_in_two_levels_is_charged_in_each():
     assert_proves(OVERLAPPING, f"{FREE} + 9*setups then {FREE}", "dp")
+
+
+def test_a_matching_that_is_joined_in_another_order_costs_what_that_order_does():
+    """Short work and long overlaps make a late start pass its finish, and so hold up the tasks behind it."""
+    for seed in range(20):
+        rng = random.Random(seed)
+        times = [[rng.choice([0, 2, 9, 14]) for _ in range(3)] for _ in range(5)]
+        fields = {"cycle_time": 6, "station_lengths": 14, "overlaps": [0, 12, 12], "weights": rng.sample(range(4), 3)}
+        line = mmsp.Instance.from_arrays([1] * 5, times, **fields)
+        workers = [summand.automaton for summand in WorkerSimulator(FREE, line).summands()]
+        drifts = np.array([[worker.reads(model) for worker in workers] for model in line.models])
+        graph, order = FreeLine(workers, drifts, fields["weights"]).matching(5), rng.sample(range(5), 5)
+        for model in range(5):
+            matching.append(graph, model, model, 0)
+        matching.keep(graph)
+        for model, k in itertools.product(range(5), range(3)):
+            matching.part(graph, matching.start_of(graph, model, k))
+        for (before, model), k in itertools.product(itertools.pairwise(order), range(3)):
+            start = matching.start_of(graph, model, k)
+            matching.join(graph, matching.start_of(graph, before, k) + matching.WORDS, start, matching.TIME)
+            matching.delay(graph, start)
+        matching.settle_changed(graph)
+        assert graph.counters[matching.TOTAL] == value(line, [line.model_names[model] for model in order], FREE)
 
 
 def test_a_flow_on_the_contexts_closes_the_gap_of_free_interruption(force):

@@ -1,6 +1,6 @@
 """Utility work on overlapping stations, with forced and free interruption. Each cell is five draws of `tight_line`.
 
-With `plain` as its argument, it gives the plain models on the same draws. Each takes its whole limit.
+With `plain` as its argument, it gives the plain models on the first two draws. Each takes its whole limit.
 """
 
 import dataclasses
@@ -24,11 +24,11 @@ def lines(size: tuple[int, int, int], overlap: int) -> list[mmsp.Instance]:
     return [dataclasses.replace(line, name=f"{line.name}-{overlap}") for line in drawn]
 
 
-def proofs(methods: list[str]) -> None:
+def proofs(methods: list[str], draws: int = len(DRAWS)) -> None:
     cells = []
     for size, objective, seconds in CASES:
         for overlap in OVERLAPS:
-            results = [summary(run(lines(size, overlap), objective, each, seconds)) for each in methods]
+            results = [summary(run(lines(size, overlap)[:draws], objective, each, seconds)) for each in methods]
             interruption = "free" if objective == FREE else "forced"
             cells.append([" × ".join(map(str, size)), interruption, overlap, f"{seconds} s", *results])
     table(["line", "interruption", "overlap", "limit", *methods], cells)
@@ -55,7 +55,7 @@ def scaling() -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:] == ["plain"]:
-        proofs([PLAIN_CP_SAT, PLAIN_HIGHS])
+        proofs([PLAIN_CP_SAT, PLAIN_HIGHS], draws=2)
     else:
         proofs(["auto"])
         scaling()

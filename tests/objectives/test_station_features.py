@@ -99,7 +99,10 @@ def test_more_stations_than_one_vector_holds():
         assert mmsp.solve(line, objective, "search", iterations=30_000).value == best > 0
 
 
-@every_combination
+@pytest.mark.parametrize(
+    "features",
+    [pytest.param(each, id="+".join(each), marks=[pytest.mark.slow] * (1 < len(each) < 4)) for each in COMBINATIONS],
+)
 def test_every_exact_method_proves_the_optimum(features):
     for seed in range(len(features), len(features) + 3):
         line = featured(seed, features, 5)

@@ -15,7 +15,7 @@ from common import PLAIN_CP_SAT, PLAIN_HIGHS, run, span, summary, table
 import mmsp_models as mmsp
 
 FORCED, FREE = "utility-work", "utility-work(interruption=free)"
-DRAWS, OVERLAPS, MOVES_A_UNIT = range(5), (10, 20), 5000
+DRAWS, OVERLAPS, MOVES_A_UNIT = range(5), (10, 20), 2000
 CASES = [((8, 10, 30), FORCED, 20), ((5, 4, 16), FREE, 5), ((9, 21, 270), FORCED, 20), ((9, 21, 270), FREE, 20)]
 
 

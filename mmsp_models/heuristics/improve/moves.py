@@ -55,7 +55,7 @@ class _Sort(NamedTuple):
     ends: int = ANYWHERE
 
 
-def move_table(has_runs: bool, has_spots: bool) -> IntArray:
+def move_table(has_runs: bool, has_spots: bool, has_overlaps: bool) -> IntArray:
     """(sorts, 4), a row for each `_Sort`."""
     sorts = [
         _Sort(SWAP, FAR),
@@ -82,6 +82,8 @@ def move_table(has_runs: bool, has_spots: bool) -> IntArray:
         sorts += [_Sort(SWAP, FAR, ends=COSTLY), _Sort(SWAP, 6, ends=COSTLY), _Sort(INSERT, 12, ends=COSTLY)]
         sorts += [_Sort(kind, FAR, ends=BOTH_COSTLY) for kind in (SWAP, INSERT, REVERSE)]
         sorts += [_Sort(EXCHANGE, FAR, block, BOTH_COSTLY) for block in (5, FAR)]
+    if has_overlaps:  # a stretch costs about the same backwards on closed stations, but not on these
+        sorts = [sort for sort in sorts if (sort.kind, sort.distance) != (REVERSE, FAR)]
     return np.array(sorts, dtype=np.int64)
 
 

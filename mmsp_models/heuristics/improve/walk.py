@@ -20,6 +20,7 @@ from ...native.randomness import new_state
 from ...objectives.kernels import Kernel
 from ...objectives.scoring import SimulatedTerm
 from ...objectives.stoppage.simulator import StoppageSimulator
+from ...objectives.workers.simulator import WorkerSimulator
 from .walk_state import BEST, BEST_UNSAVED, CURRENT, DATA, FUNCTION, KEEPS_STATE, NEEDS_TRIAL, blank_state, reverse_all
 
 Tier = Sequence[SimulatedTerm]
@@ -51,6 +52,8 @@ class Walk:
         self.has_spots = bool(self._spotted) and _FEWEST_SPOTTED_UNITS <= self.units <= _MOST_SPOTTED_CELLS / len(
             instance.stations
         )
+        follows_workers = any(isinstance(term.simulator, WorkerSimulator) for term in main)
+        self.has_overlaps = follows_workers and any(station.overlap for station in instance.stations)
         self._kernels: list[Kernel] = []
         weights, tier_starts = [], [0]
         for tier in [*guards, main, veto]:

@@ -31,7 +31,7 @@ def _start(run: Run) -> None:
     if not run.best_known.feasible:
         steps = [
             Step("mending", mend, steady=True),
-            Step("conflicts", settle_rules, share=0.5, steady=True, pausable=False),
+            Step("conflicts", settle_rules, share=0.5, pausable=False),
         ]
         schedule(run.until(lambda: run.best_known.feasible), steps)
     if run.best_known.feasible:

@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import random
 
+import interpreted
 import numpy as np
 import pytest
 from forcing import NARROW_BEAM, assert_proves, best_of, bounded, finer, solved
@@ -76,8 +77,9 @@ def test_free_interruption_in_two_levels_is_charged_in_each():
     assert_proves(OVERLAPPING, f"{FREE} + 9*setups then {FREE}", "dp")
 
 
-def test_a_matching_that_is_joined_in_another_order_costs_what_that_order_does():
+def test_a_matching_that_is_joined_in_another_order_costs_what_that_order_does(monkeypatch):
     """Short work and long overlaps make a late start pass its finish, and so hold up the tasks behind it."""
+    interpreted.replace_kernels(monkeypatch)  # Python cannot call the compiled form of an inlined helper
     for seed in range(20):
         rng = random.Random(seed)
         times = [[rng.choice([0, 2, 9, 14]) for _ in range(3)] for _ in range(5)]

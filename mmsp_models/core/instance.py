@@ -141,10 +141,16 @@ class Instance:
         if not len(demands) == len(rows) == len(names):
             raise InputError(f"there are {len(demands)} demands, {len(rows)} rows of times and {len(names)} names")
         count = len(checks.items(rows[0], "a row of times", limits.STATIONS)) if rows else 0
-        given = {"length": station_lengths, "walk_time": walk_times, "overlap": overlaps, "crews": crews}
+        given = {
+            "length": station_lengths,
+            "walk_time": walk_times,
+            "overlap": overlaps,
+            "crews": crews,
+            "weight": weights,
+        }
         by_key = {
             key: station_values(by_station.aligned(value, _STATION_ARGUMENTS[key]), count, key)
-            for key, value in (given | {"weight": weights}).items()
+            for key, value in given.items()
         }
         # As dictionaries, so that an error names the station or model that it is in.
         stations: Any = [{"name": f"S{k + 1}"} | {key: own[k] for key, own in by_key.items()} for k in range(count)]

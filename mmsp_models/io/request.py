@@ -66,8 +66,14 @@ class Request:
         stations = list(instance.stations)
         names = ", ".join(station.name for station in stations[:_MOST_STATIONS_NAMED]) or "none"
         with located(f"stations ({names})"):
-            given = {"length": self.station_length, "walk_time": self.walk_time, "overlap": self.overlap}
-            for key, value in (given | {"crews": self.crews, "weight": self.station_weight}).items():
+            given = {
+                "length": self.station_length,
+                "walk_time": self.walk_time,
+                "overlap": self.overlap,
+                "crews": self.crews,
+                "weight": self.station_weight,
+            }
+            for key, value in given.items():
                 if value is not None:
                     values = station_values(value, len(stations), key)
                     stations = [dataclasses.replace(each, **{key: own}) for each, own in zip(stations, values)]

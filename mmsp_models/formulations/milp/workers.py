@@ -28,16 +28,20 @@ class _Stations:
         milp.constraints(block, "first_start", self.at, lambda k: self._first_start(k, 1))
         other_crews = [(k, t) for k in self.at for t in range(2, self.at[k].crews + 1)]
         self.constraints_if_any("crews_first_start", other_crews, self._first_start)
-        ends = after_last if objective.regenerate else []
-        self._paid_ends = [(k, t) for k, t in ends if self.at[k].pays_for_return(t)]
-        self._returning: dict[str, list[int]] = {}
-        for k, t in ends:
-            if not self.at[k].pays_for_return(t):
-                self._returning.setdefault(k, []).append(t)
+        self._paid_ends: list[tuple[str, int]] = []
         if objective.regenerate:
-            milp.constraints(
-                block, "regenerates", self._returning, lambda k: sum(self.start[k, t] for t in self._returning[k]) == 0
-            )
+            self._regenerate(after_last)
+
+    def _regenerate(self, after_last: list[tuple[str, int]]) -> None:
+        returning: dict[str, list[int]] = {}
+        for k, t in after_last:
+            if self.at[k].pays_for_return(t):
+                self._paid_ends.append((k, t))
+            else:
+                returning.setdefault(k, []).append(t)
+        self.milp.constraints(
+            self.block, "regenerates", returning, lambda k: sum(self.start[k, t] for t in returning[k]) == 0
+        )
 
     def constraints_if_any(self, name: str, cells: list[tuple[str, int]], rule: Callable[..., Relation]) -> None:
         if cells:

@@ -14,6 +14,7 @@ from ...core.arrays import IntArray, SequenceArray
 from ...core.errors import SolverError, narrowed
 from ...core.instance import Instance
 from ...core.sequences import indices_of
+from ...core.station_features import stations_with
 from ...core.ticks import common_step
 from ...native.pointers import Struct, aligned
 from ...native.randomness import new_state
@@ -53,7 +54,7 @@ class Walk:
             instance.stations
         )
         follows_workers = any(isinstance(term.simulator, WorkerSimulator) for term in main)
-        self.has_overlaps = follows_workers and any(station.overlap for station in instance.stations)
+        self.has_overlaps = follows_workers and bool(stations_with(instance.stations, "overlap"))
         self._kernels: list[Kernel] = []
         weights, tier_starts = [], [0]
         for tier in [*guards, main, veto]:

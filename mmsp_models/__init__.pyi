@@ -20,6 +20,7 @@ from .api.solving import solve as solve
 from .api.what_if import WhatIf as WhatIf
 from .api.what_if import what_if as what_if
 from .automata.form import Automaton as Automaton
+from .core.calendar import Shift as Shift
 from .core.entities import Model as Model
 from .core.entities import Option as Option
 from .core.entities import Order as Order
@@ -57,6 +58,9 @@ from .objectives.levelling import PartVariation as PartVariation
 from .objectives.levelling import UsageVariation as UsageVariation
 from .objectives.levelling import WorkloadVariation as WorkloadVariation
 from .objectives.stoppage import LineStoppage as LineStoppage
+from .objectives.urgency import LateUnits as LateUnits
+from .objectives.urgency import LeftOut as LeftOut
+from .objectives.urgency import Tardiness as Tardiness
 from .objectives.windows import UnitViolations as UnitViolations
 from .objectives.windows import ViolatedWindows as ViolatedWindows
 from .objectives.workers import OverloadSituations as OverloadSituations

@@ -22,8 +22,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .core.attributes import matching
+from .core.bank import require_fixed_mix
 from .core.errors import InputError, UnsupportedError
-from .core.instance import attribute_values
+from .core.instance import attribute_values, positions_within
 from .core.rule_entity import Rule, Selector, limits_of, subject_of
 from .core.station_features import require_plain
 from .objectives.base import Objective
@@ -329,6 +330,9 @@ class Checker:
 
     def __init__(self, problem: Problem) -> None:
         self._instance = instance = problem.instance
+        require_fixed_mix(instance, "a certificate")
+        if periodic := [rule for rule in instance.rules if rule.per]:
+            raise UnsupportedError(f"a certificate cannot honour a count per {periodic[0].per} ({periodic[0]})")
         self.most_edges = min(MOST_EDGES, _MOST_VISITS // instance.n_units)
         self._index = {name: model for model, name in enumerate(instance.model_names)}
         self._previous = [self._index[name] for name in instance.previous]
@@ -480,7 +484,8 @@ class Checker:
         if rule.before:
             return [Precedence(list(zip(flags, self._flags(rule.before))), weight)]
 
-        positions = range(self._instance.n_units)[(rule.first or 1) - 1 : rule.last]
+        allowed = positions_within(self._instance, rule.first, rule.last)
+        positions = range(self._instance.n_units)[allowed.start : allowed.stop]
         if size := rule.window:
             first_end = positions.start + size - 1
             if rule.first is None and rule.last is None:  # a day shorter than the window is one window
@@ -500,7 +505,8 @@ class Checker:
         for name in set(instance.frozen):
             places = [Stretch(day[t : t + 1], 1, None) for t, wanted in enumerate(instance.frozen) if wanted == name]
             yield "frozen", Counts([name == other for other in self._index], None, places)
-        ranges = [(model.earliest or 1, model.latest or len(day)) for model in instance.models]
+        allowed = (positions_within(instance, model.earliest, model.latest) for model in instance.models)
+        ranges = [(each.start + 1, each.stop) for each in allowed]
         for earliest, latest in set(ranges):
             closed = [Stretch(day[: earliest - 1], 0, 0), Stretch(day[latest:], 0, 0)]
             flags = [own == (earliest, latest) for own in ranges]

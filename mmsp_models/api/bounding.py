@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..bounds.best import BOUNDS
 from ..bounds.counting import apply_capacity
 from ..core import checks
+from ..core.bank import lengths_of
 from ..core.errors import located
 from ..core.instance import Instance
 from ..core.result import Bound, Progress
@@ -55,7 +56,7 @@ def lower_bound(
     exact = [name for name, each in METHODS.items() if each.exact and name != "auto"]
     if method not in own + exact:
         raise checks.unknown("bounding method", method, own + exact)
-    if method not in own:
+    if method not in own or (method == "auto" and isinstance(instance, Instance) and len(lengths_of(instance)) > 1):
         result = solve(
             instance,
             objective,

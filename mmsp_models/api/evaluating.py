@@ -6,11 +6,12 @@ import numpy as np
 
 from ..core import checks, limits
 from ..core.arrays import FloatArray, IntArray, SequenceArray
+from ..core.bank import is_bank
 from ..core.errors import InputError, located
 from ..core.instance import Instance
 from ..core.published import entries_of, in_order
 from ..core.result import Evaluation
-from ..core.sequences import check_demand, encode, in_batches, names_of
+from ..core.sequences import check_demand, encode, in_batches, meets_demand, names_of
 from ..core.ticks import plain_number
 from ..objectives.base import Objective
 from ..objectives.problem import Problem
@@ -33,9 +34,10 @@ def evaluate(
     trace
         Whether to record what happens to each unit. With several objectives, the trace is that of the first.
     """
-    scorer = Scorer(Problem.of(instance, objective))
-    instance, listed = scorer.problem.instance, checks.items(sequence, "the sequence")
+    problem = Problem.of(instance, objective)
+    instance, listed = problem.instance, checks.items(sequence, "the sequence")
     encoded = encode(instance, listed)
+    scorer = Scorer(problem.of_length(len(encoded)))
     names = list(names_of(instance, encoded))
     if instance.orders and list(listed) != names:  # identical orders keep the places that they were given
         orders = entries_of(instance, listed)
@@ -84,7 +86,9 @@ def evaluate_many(
 def _check_indices(instance: Instance, matrix: IntArray) -> None:
     if matrix.size and not 0 <= matrix.min() <= matrix.max() < len(instance.models):
         raise InputError(f"model indices must be from 0 to {len(instance.models) - 1}")
-    if matrix.shape[1] == instance.n_units:
+    if matrix.shape[1] == instance.n_units and is_bank(instance):
+        misses_demand = np.array([not meets_demand(instance, row) for row in matrix])
+    elif matrix.shape[1] == instance.n_units:
         misses_demand = (np.sort(matrix) != in_batches(instance.demands)).any(axis=1)
     else:
         misses_demand = np.ones(len(matrix), bool)

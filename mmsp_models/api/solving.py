@@ -1,27 +1,36 @@
 """solve(), and the result that a run comes to."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from ..bounds.counting import apply_capacity
 from ..checker import Checker
+from ..core.bank import lengths_of, require_fixed_mix
 from ..core.errors import UnsupportedError, located
 from ..core.instance import Instance
 from ..core.result import Progress, Result, Status, number_text
 from ..core.sequences import names_of
+from ..core.urgency import most_urgent_first
 from ..heuristics.construct.starts import offer_starts
 from ..io.files import PathLike, check_writable
 from ..objectives.base import Objective
 from ..objectives.own import OwnRule
+from ..objectives.problem import Problem
 from ..running import Run
 from ..running.scheduler import LOG, attempt
 from ..running.supervisor import supervise
 from ..running.witnesses import Witnesses
 from ..solvers.conflicts import conflict_message, settle_rules
+from ..solvers.lengths.method import settle_length
+from ..solvers.lengths.standing import Lengths
+from .answers import name_of
+from .any_length import FEWER_ORDERS, AnyLength
 from .catalogue import find_method
 from .certifying import certify
-from .functions import function_method
+from .functions import Answering, function_method
 from .runs import begin_run, weakness
 
 _MOST_RULES_NAMED = 20
@@ -87,16 +96,20 @@ def solve(
     SolverError
         If the method fails, or contradicts the simulator.
     """
-    run, limit = begin_run(
-        instance,
-        objective,
-        time_limit,
-        seed=seed,
-        threads=threads,
-        iterations=iterations,
-        start=start,
-        memory_limit=memory_limit,
-    )
+    settings: dict[str, Any] = {
+        "seed": seed,
+        "threads": threads,
+        "iterations": iterations,
+        "memory_limit": memory_limit,
+    }
+    if isinstance(instance, Instance):
+        instance = most_urgent_first(instance)
+        if len(lengths_of(instance)) > 1:
+            if certificate is not None:
+                require_fixed_mix(instance, "a certificate")
+            problem = Problem.of(instance, objective)
+            return _solve_any_length(problem, method, parameters, time_limit, start, progress, settings)
+    run, limit = begin_run(instance, objective, time_limit, start=start, **settings)
     witnesses = Witnesses()
     if callable(method):
         chosen, parameters = function_method(method, parameters, time_limit), None
@@ -108,16 +121,16 @@ def solve(
         run = dataclasses.replace(run, witnesses=witnesses)
     with located(chosen.name):
         chosen.check(run.problem)
-        settings = chosen.checked_parameters({} if parameters is None else parameters)
+        own_settings = chosen.checked_parameters({} if parameters is None else parameters)
         if run.start is not None:
             run.offer(run.start, "the start sequence")
 
         def work() -> None:
             # The other formulations are there to be measured on their own, without our bounds.
-            if settings.get("formulation", "strengthened") == "strengthened":
+            if own_settings.get("formulation", "strengthened") == "strengthened":
                 apply_capacity(run)
             try:
-                chosen.function(run, **settings)
+                chosen.function(run, **own_settings)
             finally:
                 # The proof has stopped the run's own clock. What is left of the limit goes to naming the conflict.
                 if run.best_known.infeasible and not run.best_known.message:
@@ -132,6 +145,35 @@ def solve(
     if certificate is not None and result.sequence:
         certify(run, witnesses, result, (math.inf if time_limit is None else time_limit) - result.seconds, certificate)
     return result
+
+
+def _solve_any_length(
+    problem: Problem,
+    method: str | Callable[..., object],
+    parameters: Mapping[str, object] | None,
+    time_limit: float | None,
+    start: Iterable[str | int] | None,
+    progress: Callable[[Progress], object] | None,
+    settings: Mapping[str, Any],
+) -> Result:
+    run, limit = begin_run(problem.instance, problem.of_length(problem.instance.n_units), time_limit, **settings)
+    lengths = Lengths(problem, run)
+    if callable(method):
+        answering = Answering(method, parameters, time_limit)
+        name, method, parameters = name_of(method), answering.again(lambda: lengths.best), None
+    else:
+        chosen = find_method(method)
+        with located(name := chosen.name):
+            chosen.check(problem)
+            chosen.checked_parameters({} if parameters is None else parameters)
+    at_length = functools.partial(solve, objective=problem.objective, method=method, parameters=parameters, **settings)
+    job = AnyLength(lengths, limit, name, at_length, progress)
+    job.start_from(start)
+    if callable(method):
+        return job.after(lambda own: lengths.offer(answering.sequence(problem, own.seed), name))
+    if name in ("auto", "search"):
+        return job.after(functools.partial(settle_length, lengths, only_search=name == "search"))
+    return job.by_each_length()
 
 
 def _result_of(run: Run, method: str, interrupted: bool) -> Result:
@@ -166,7 +208,9 @@ def _verdict(run: Run) -> tuple[Status, str]:
     """The status and its message. They are derived here, so no method can declare itself optimal."""
     known = run.best_known
     if known.infeasible:
-        return "infeasible", known.message or conflict_message(run.problem.hard_rule_names)
+        conflict = known.message or conflict_message(run.problem.hard_rule_names)
+        is_of_mix = any(rule.needs_all_units for rule in run.problem.rules(hard=True))
+        return "infeasible", conflict if is_of_mix or run.instance.n_units == 1 else conflict + FEWER_ORDERS
     if not known.feasible:
         broken = [str(rule) for rule in run.scorer.broken_rules(run.incumbent) if rule.hard]
         listed = "; ".join(broken[:_MOST_RULES_NAMED])

@@ -44,13 +44,13 @@ def tabulate(
 
 
 def tabulate_checked(
-    automaton: CheckedAutomaton, demands: Sequence[int], cells: int, check: Callable[[], None]
+    automaton: CheckedAutomaton, demands: Sequence[int], units: int, cells: int, check: Callable[[], None]
 ) -> Listing:
     """Its costs may be FORBIDDEN. A step may fail where no sequence can take it, such as past a model's demand."""
     ordered = np.flatnonzero(demands)
     failures: dict[tuple[State, int | None, int | None], InputError] = {}
     firsts, numbers = distinct(map(automaton.input_key, ordered.tolist()))
-    positions, phases = distinct(map(automaton.phase_key, range(sum(demands))))
+    positions, phases = distinct(map(automaton.phase_key, range(units)))
 
     def step(state: State, model: int, position: int) -> tuple[State, int]:
         try:

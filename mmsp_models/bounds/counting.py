@@ -1,6 +1,7 @@
 """Bounds by counting: the papers' formulas, and their like for the other objectives.
 
 They hold for every sequence that keeps the hard rules. Limits on runs are the only rules that they make use of.
+In an order bank, each sum over the units is taken at the mix that makes it least.
 """
 
 import math
@@ -10,10 +11,14 @@ from functools import singledispatch
 import numpy as np
 
 from ..core.arrays import IntArray
+from ..core.bank import firm_demands, is_bank, least_total
+from ..core.instance import Instance
+from ..core.rules import longest_runs
 from ..objectives.changeovers.simulator import ChangeoverSimulator
 from ..objectives.levelling.simulator import VariationSimulator
 from ..objectives.simulator import Simulator
 from ..objectives.stoppage.simulator import StoppageSimulator
+from ..objectives.urgency.simulator import UrgencySimulator
 from ..objectives.windows.simulator import SpacingSimulator
 from ..objectives.workers.simulator import WorkerSimulator
 from ..running import Run
@@ -21,6 +26,7 @@ from ..running.best_known import Claim
 
 # Validity needs it: a float sum over the most models allowed errs by less than 1e-11 of itself.
 _FLOAT_MARGIN = 1e-9
+_MOST_WEIGHTS = 1000  # distinct priorities; it affects speed and strength, not validity
 
 
 def apply_capacity(run: Run) -> None:
@@ -42,45 +48,57 @@ def floors(simulator: Simulator) -> list[int]:
 
 @floors.register
 def _workers(simulator: WorkerSimulator) -> list[int]:
-    demands = np.array(simulator.instance.demands)
     # Without regeneration, a worker may end the day a whole room behind at no cost.
     behind = simulator.firsts.sum(axis=0) - (0 if simulator.regenerate else simulator.line.crews * simulator.rooms)
     by_station = _skip_floors if simulator.skips else _utility_floors
-    return (simulator.weights * by_station(demands, simulator.drifts, simulator.rooms, behind)).tolist()
+    return (simulator.weights * by_station(simulator.instance, simulator.drifts, simulator.rooms, behind)).tolist()
 
 
-def _utility_floors(demands: IntArray, drifts: IntArray, rooms: IntArray, behind: IntArray) -> IntArray:
+def _utility_floors(instance: Instance, drifts: IntArray, rooms: IntArray, behind: IntArray) -> IntArray:
     """(stations,), in ticks. `drifts` is (models, stations), and `behind` the first start less the last free one."""
     # What a unit adds beyond the room is utility work wherever it stands.
-    overlong = demands @ np.maximum(0, drifts - rooms)
+    overlong = least_total(instance, np.maximum(0, drifts - rooms))
     # The rest piles up. No unit wins back more than the room, and only utility work removes what is left.
-    piled_up = behind + demands @ np.clip(drifts, -rooms, rooms)
-    return overlong + np.maximum(0, piled_up)
+    return np.maximum(overlong, behind + least_total(instance, np.maximum(drifts, -rooms)))
 
 
-def _skip_floors(demands: IntArray, drifts: IntArray, rooms: IntArray, behind: IntArray) -> IntArray:
+def _skip_floors(instance: Instance, drifts: IntArray, rooms: IntArray, behind: IntArray) -> IntArray:
     """(stations,), in overloads: the skip-policy paper's bound (12), with times beyond the station set apart."""
     always_overloads = drifts > rooms
-    forced = demands @ always_overloads
     other_drifts = np.where(always_overloads, 0, drifts)
     # A forced overload wins back the room at most. Any other also wins what its unit would have added.
-    piled_up = np.maximum(0, behind + demands @ other_drifts - forced * rooms)
     most_won = np.maximum(1, rooms + other_drifts.max(axis=0, initial=0))
-    return forced + _divided_up(piled_up, most_won)
+    piled_up = behind + least_total(instance, other_drifts + always_overloads * (most_won - rooms))
+    return np.maximum(least_total(instance, always_overloads.astype(np.int64)), _divided_up(piled_up, most_won))
 
 
 @floors.register
 def _stoppage(simulator: StoppageSimulator) -> list[int]:
     """The line stops for at least any one station's utility work, and for all of any one unit's overlong tasks."""
-    line, demands = simulator.line, np.array(simulator.instance.demands)
+    line = simulator.line
     cycles = line.cycle - line.walks
     rooms = np.maximum(0, line.lengths - cycles)
     drifts = line.times - np.minimum(line.lengths, cycles)
-    by_station = _utility_floors(demands, drifts, rooms, behind=-rooms)
-    by_unit = np.maximum(0, line.times[demands > 0] - line.lengths).sum(axis=1)
+    by_station = _utility_floors(simulator.instance, drifts, rooms, behind=-rooms)
+    by_unit = np.maximum(0, line.times[firm_demands(simulator.instance) > 0] - line.lengths).sum(axis=1)
     # Both bound all the stoppage, of which the previous units' own is not charged to today.
-    stoppage = int(max(by_station.max(), by_unit.max()))
+    stoppage = int(max(by_station.max(), by_unit.max(initial=0)))
     return [max(0, stoppage - simulator.inherited)]
+
+
+@floors.register
+def _urgency(simulator: UrgencySimulator) -> list[int]:
+    """Of the units of some weight or more that are due by position t, all but t stand after it."""
+    instance, units = simulator.instance, simulator.instance.n_units
+    weights, demands = np.unique(simulator.weights[simulator.weights > 0]), np.array(instance.demands)
+    late = 0
+    for weight, step in list(zip(weights.tolist(), np.diff(weights, prepend=0).tolist()))[:_MOST_WEIGHTS]:
+        heavy = simulator.weights >= weight
+        due_by = np.cumsum(np.bincount(simulator.dues[heavy], demands[heavy], units + 1)).astype(np.int64)
+        excess = np.maximum(0, due_by - np.arange(units + 1))
+        late += step * int(excess.sum() if simulator.by_position else excess.max())
+    left_out = int(simulator.if_left_out @ demands + least_total(instance, -simulator.if_left_out[:, None])[0])
+    return [max(0, max(late, left_out) - simulator.constant)]
 
 
 @floors.register
@@ -142,25 +160,38 @@ def _changeovers(simulator: ChangeoverSimulator) -> list[int]:
 def _least_changes(simulator: ChangeoverSimulator) -> int:
     models, runs = np.flatnonzero(simulator.instance.demands), simulator.least_runs()
     # Between two runs of one kind stands a run of another.
-    all_runs = max(runs.sum(), 2 * runs.max() - 1)
+    all_runs = max(runs.sum() + _runs_to_fill(simulator, runs), 2 * runs.max() - 1)
     if simulator.cyclic:
         # Around a cycle each run ends in a change. Only the day's first and last can join, which may undo a split.
         kinds = np.count_nonzero(runs)
-        return int(max(all_runs - 1, kinds)) if kinds > 1 else 0
+        return int(max(all_runs - 1, kinds if kinds > 1 else 0))
     return int(simulator.opening(models).min() + all_runs - 1)
+
+
+def _runs_to_fill(simulator: ChangeoverSimulator, runs: IntArray) -> int:
+    """In a bank, the slots that these runs cannot hold take more of them: at best, the longest that are left."""
+    longest = longest_runs(simulator.instance, simulator.kinds)
+    ordered = np.bincount(simulator.kinds, simulator.instance.demands).astype(np.int64)
+    held = np.minimum(ordered, runs * longest)
+    full, rest = np.divmod(ordered - held, longest)
+    sizes = np.sort(np.concatenate([np.repeat(longest, full), rest]))[::-1]
+    return int(np.searchsorted(np.cumsum([held.sum(), *sizes]), simulator.instance.n_units))
 
 
 def _least_setup_cost(simulator: ChangeoverSimulator, matrix: IntArray) -> int:
     """Each unit pays for its cheapest way in. A model's first unit follows another model, unless it opens the day."""
-    demands = np.array(simulator.instance.demands)
-    models = np.flatnonzero(demands)
+    instance = simulator.instance
+    models = np.flatnonzero(instance.demands)
     costs = matrix[np.ix_(models, models)]
-    from_any = costs.min(axis=0)
+    from_any = np.zeros(len(matrix), np.int64)
+    from_any[models] = costs.min(axis=0)
     from_other = np.where(np.eye(len(models), dtype=bool), costs.max(), costs).min(axis=0)
-    ways_in = from_other + (demands[models] - 1) * from_any
-    if simulator.cyclic:
-        return int(ways_in.sum())
-    return int(ways_in.sum() + (simulator.opening(models) - from_other).min())
+    firm = firm_demands(instance)[models]
+    first_ways_in = np.where(firm > 0, from_other, from_any[models])
+    if simulator.cyclic and is_bank(instance) and np.count_nonzero(firm) < 2:  # one model may go round by itself
+        first_ways_in = from_any[models]
+    ways_in = least_total(instance, from_any[:, None])[0] + (first_ways_in - from_any[models]).sum()
+    return int(ways_in if simulator.cyclic else ways_in + (simulator.opening(models) - first_ways_in).min())
 
 
 def _divided_up(amounts: IntArray, divisors: IntArray | int) -> IntArray:

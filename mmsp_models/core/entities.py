@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 
 from . import checks, limits
 from .errors import InputError
+from .moments import checked_place, is_reversed
 
 
 def _optional_whole(value: object, what: str, low: int = 0) -> int | None:
@@ -74,9 +75,20 @@ class Option:
 
 @dataclass(frozen=True)
 class Model:
-    """A product. `times` has one entry a station; `earliest` and `latest` are positions, counted from 1.
+    """A product. `times` has one entry a station.
 
-    `attributes` are named texts, such as `{"drive": "4WD"}`, for rules and objectives to use.
+    Parameters
+    ----------
+    earliest, latest
+        The positions, from 1, within which its units must stand. With shifts, they may be dates or times.
+    attributes
+        Named texts, such as `{"drive": "4WD"}`, for rules and objectives to use.
+    optional
+        So many units of its demand may be left out.
+    due
+        The last position in which a unit is on time; or, with shifts, a date or time. At 0 it is late anywhere.
+    priority
+        The weight of a unit that is late or left out.
     """
 
     name: str
@@ -86,9 +98,12 @@ class Model:
     options: Sequence[str] = ()
     color: str | None = None
     parts: Mapping[str, float] = field(default_factory=dict, hash=False)
-    earliest: int | None = None
-    latest: int | None = None
+    earliest: int | str | None = None
+    latest: int | str | None = None
     attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+    optional: int = 0
+    due: int | str | None = None
+    priority: float = 1
 
     def __post_init__(self) -> None:
         times = checks.items(self.times, "times", limits.STATIONS)
@@ -108,8 +123,11 @@ class Model:
                 checks.text(part, "a part's name"): checks.number(count, f"part {checks.shown(part)}")
                 for part, count in checks.mapping(self.parts, "parts").items()
             },
-            earliest=_optional_whole(self.earliest, "earliest", 1),
-            latest=_optional_whole(self.latest, "latest", 1),
+            earliest=checked_place(self.earliest, "earliest", 1, limits.WINDOW),
+            latest=checked_place(self.latest, "latest", 1, limits.WINDOW),
+            optional=checks.whole(self.optional, "optional", 0, limits.UNITS),
+            due=checked_place(self.due, "due", 0, limits.NUMBER),
+            priority=checks.number(self.priority, "priority"),
             attributes={
                 checks.text(name, "an attribute's name"): checks.text(value, f"attribute {name!r}", empty=True)
                 for name, value in checks.mapping(self.attributes, "attributes").items()
@@ -118,17 +136,31 @@ class Model:
         for name, field_name in (("color", "color"), ("option", "options")):
             if name in self.attributes:
                 raise InputError(f"attributes: give {name!r} as the model's own {field_name!r}")
-        if self.earliest and self.latest and self.earliest > self.latest:
+        if self.optional > self.demand:
+            raise InputError(f"optional ({self.optional}) is above the demand ({self.demand})")
+        if is_reversed(self.earliest, self.latest):
             raise InputError(f"earliest ({self.earliest}) is after latest ({self.latest})")
 
 
 @dataclass(frozen=True)
 class Order:
-    """One unit of an order list: its identifier, its model, and the other columns of its row."""
+    """One unit of an order list: its identifier, its model, and the other columns of its row.
+
+    Parameters
+    ----------
+    due, priority
+        Its own, in place of its model's.
+    firm
+        It is not among the optional units of its model.
+    """
 
     id: str
     model: str
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
+    _: KW_ONLY
+    due: int | str | None = None
+    priority: float | None = None
+    firm: bool = False
 
     def __post_init__(self) -> None:
         columns = dict(checks.mapping(self.columns, "columns"))
@@ -139,7 +171,15 @@ class Order:
                 checks.text(name, "a column's name"): checks.text(value, f"column {name}", empty=True)
                 for name, value in columns.items()
             }
-        checks.settle(self, id=checks.text(self.id, "id"), model=checks.text(self.model, "model"), columns=columns)
+        checks.settle(
+            self,
+            id=checks.text(self.id, "id"),
+            model=checks.text(self.model, "model"),
+            columns=columns,
+            due=checked_place(self.due, "due", 0, limits.NUMBER),
+            priority=None if self.priority is None else checks.number(self.priority, "priority"),
+            firm=checks.flag(self.firm, "firm"),
+        )
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import html
 import itertools
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any, TypeVar
@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 
 from . import checks, limits
 from .arrays import FloatArray
+from .calendar import SECONDS_IN, Calendar, Shift
 from .entities import Extras, Model, Option, Order, Station
-from .errors import InputError, located
+from .errors import InputError, located, narrowed
 from .frames import Labels, with_decimals
 from .names import find_name, folded, lineage
 from .rule_entity import Rule, listed, selectors_of
@@ -54,6 +55,11 @@ class Instance:
         For an order list, one for each unit.
     objective
         The default objective, as text.
+    slots
+        The length of a sequence, where some units are optional; or "most" or "fewest", for the longest or shortest
+        that the hard rules allow. By default all the units, or as many as the shifts launch.
+    shifts, time_unit
+        The calendar, and the unit of the cycle time: "s" (the default), "min" or "h".
     extras
         Left here by `read`: a table's unused columns, which a rule or objective may yet use.
     """
@@ -72,6 +78,9 @@ class Instance:
     rules: Sequence[Rule] = ()
     orders: Sequence[Order] = ()
     objective: str | None = None
+    slots: int | str | None = None
+    time_unit: str | None = None
+    shifts: Sequence[Shift] = ()
     extras: Extras = field(default_factory=Extras, compare=False, metadata={"saved": False})
 
     def __post_init__(self) -> None:
@@ -92,6 +101,8 @@ class Instance:
             max_color_run=None if run is None else checks.whole(run, "max_color_run", 1),
             color_run_carries_over=checks.flag(self.color_run_carries_over, "color_run_carries_over"),
             objective=None if self.objective is None else checks.text(self.objective, "objective"),
+            slots=_checked_slots(self.slots),
+            shifts=_records(Shift, self.shifts, "shifts", limits.SHIFTS),
         )
         checks.distinct(self.model_names, "model")
         checks.distinct((station.name for station in self.stations), "station")
@@ -102,7 +113,9 @@ class Instance:
             frozen=self._known_models(self.frozen, "frozen"),
             setup_costs=self._checked_setup_costs(),
         )
+        self._check_calendar()
         self._check_size()
+        self._check_slots()
         self._check_line()
         self._check_rules()
         self._check_plan()
@@ -167,8 +180,10 @@ class Instance:
 
     @cached_property
     def n_units(self) -> int:
-        """The length of a sequence."""
-        return sum(self.demands)
+        """The length of a sequence. Where `slots` is "most" or "fewest", the greatest that it can have."""
+        if isinstance(self.slots, int):
+            return self.slots
+        return min(sum(self.demands), self._calendar.positions) if self._calendar else sum(self.demands)
 
     @cached_property
     def times(self) -> FloatArray:
@@ -176,6 +191,14 @@ class Instance:
         matrix = np.array([model.times for model in self.models], dtype=np.float64)
         matrix.flags.writeable = False
         return matrix
+
+    @cached_property
+    def _calendar(self) -> Calendar | None:
+        if not self.shifts:
+            return None
+        if self.cycle_time is None:
+            raise InputError("'shifts' need a 'cycle_time'")
+        return Calendar(self.shifts, self.cycle_time, self.time_unit or "s")
 
     @cached_property
     def _index(self) -> dict[str, int]:
@@ -215,10 +238,27 @@ class Instance:
             }
         return costs
 
+    def _check_calendar(self) -> None:
+        if self.time_unit is not None and checks.text(self.time_unit, "time_unit") not in SECONDS_IN:
+            raise checks.unknown("time_unit", self.time_unit, SECONDS_IN)
+        if self._calendar is None and (dated := next(dated_entries(self), None)):
+            raise InputError(f"{dated} needs 'shifts'")
+
+    def _check_slots(self) -> None:
+        ordered, slots = sum(self.demands), self.n_units
+        firm = needed_units(self)
+        if slots > ordered:
+            raise InputError(f"there are {slots:,} slots, but only {ordered:,} units; give fewer slots, or 'most'")
+        if self._calendar and slots > self._calendar.positions:
+            raise InputError(f"there are {slots:,} slots, but the shifts launch only {self._calendar.positions:,}")
+        if firm > slots:
+            what, where = "firm or frozen" if self.frozen else "firm", "" if self.slots == slots else " in the shifts"
+            raise InputError(f"there are {firm:,} {what} units, but only {slots:,} slots{where}")
+
     def _check_size(self) -> None:
-        if self.n_units == 0:
+        if not any(self.demands):
             raise InputError("there is nothing to sequence: " + ("every demand is 0" if self.models else "no models"))
-        limits.at_most(self.n_units, limits.UNITS, "units")
+        limits.at_most(sum(self.demands), limits.UNITS, "units")
         widths = {
             "stations": len(self.stations),
             "options": len(self.options),
@@ -272,15 +312,50 @@ class Instance:
                 raise InputError(f"frozen: holds {count} of model {name!r}, whose demand is {demand}")
         if self.orders:
             counts = Counter(self._known_models([order.model for order in self.orders], "orders"))
+            firm = Counter(order.model for order in self.orders if order.firm)
             for model in self.models:
                 if counts[model.name] != model.demand:
                     found = counts[model.name]
                     raise InputError(f"orders: {found} are of model {model.name!r}, whose demand is {model.demand}")
+                if firm[model.name] > model.demand - model.optional:
+                    cause = f"{model.optional} of its {model.demand} are optional"
+                    raise InputError(f"orders: {firm[model.name]} of model {model.name!r} are firm, but {cause}")
 
 
 def model_indices(instance: Instance) -> Mapping[str, int]:
     """Each model's index by its name. These are functions, so that they stay out of the public class."""
     return instance._index  # noqa: SLF001
+
+
+def needed_units(instance: Instance) -> int:
+    """Those that are firm or frozen."""
+    frozen = Counter(instance.frozen)
+    return sum(max(each.demand - each.optional, min(each.demand, frozen[each.name])) for each in instance.models)
+
+
+def calendar_of(instance: Instance) -> Calendar:
+    """For an instance that has shifts."""
+    return narrowed(instance._calendar, Calendar)  # noqa: SLF001
+
+
+def positions_within(instance: Instance, first: int | str | None, last: int | str | None) -> range:
+    """From 0, for limits that are positions from 1, moments, or open. It may reach beyond the sequence."""
+    if isinstance(first, str):
+        first = calendar_of(instance).first_from(first)
+    if isinstance(last, str):
+        last = calendar_of(instance).last_by(last)
+    return range((first or 1) - 1, instance.n_units if last is None else last)
+
+
+def dated_entries(instance: Instance) -> Iterator[str]:
+    """Each field that has a meaning only with shifts, in words."""
+    places = (
+        *((f"model {checks.shown(each.name)}", each, ("earliest", "latest", "due")) for each in instance.models),
+        *((f"rule {str(each)!r}", each, ("first", "last", "per")) for each in instance.rules),
+        *((f"order {checks.shown(each.id)}", each, ("due",)) for each in instance.orders if each.due),
+    )
+    for place, entity, keys in places:
+        yield from (f"{place}: {key} = {value}" for key in keys if isinstance(value := getattr(entity, key), str))
 
 
 def models_with(instance: Instance, option: str) -> tuple[int, ...]:
@@ -362,6 +437,14 @@ def _fault_in_selector(instance: Instance, key: str, values: Collection[str]) ->
     present = {value for value in attribute_values(instance, key) if value}
     slips = (value for value in values if value not in present and find_name(value, present))
     return next(((value, checks.unknown(f"value of {key}", value, present)) for value in slips), None)
+
+
+def _checked_slots(slots: object) -> int | str | None:
+    if not isinstance(slots, str):
+        return None if slots is None else checks.whole(slots, "slots", 1, limits.UNITS)
+    if slots not in ("most", "fewest"):
+        raise InputError(f"slots must be a whole number, 'most' or 'fewest', not {checks.shown(slots)}")
+    return slots
 
 
 def _records(kind: type[T], values: object, what: str, limit: int) -> tuple[T, ...]:

@@ -1,9 +1,10 @@
 """A sequence that was made earlier, in terms of today's orders. Some of it may have been cancelled since."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 
 from . import checks
+from .bank import is_bank
 from .entities import Order
 from .errors import InputError
 from .instance import Instance, model_indices, unchecked_copy
@@ -83,4 +84,9 @@ def require_overlap(instance: Instance, entries: Sequence[Entry]) -> None:
 def in_order(instance: Instance, orders: Sequence[Entry]) -> Instance:
     """Identical orders take their positions in the order of the instance's list. This puts that list in this order."""
     listed = tuple(order for order in orders if isinstance(order, Order))
+    if is_bank(instance):  # those that are left out come last
+        taken = Counter(map(id, listed))
+        rest = Counter(map(id, instance.orders)) - taken
+        by_identity = {id(order): order for order in instance.orders}
+        listed += tuple(by_identity[identity] for identity in rest.elements())
     return unchecked_copy(instance, orders=listed) if len(listed) == len(instance.orders) > 0 else instance

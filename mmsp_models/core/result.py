@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from .arrays import FloatArray, IntArray
 from .instance import Instance, html_table
-from .sequences import orders_in_sequence
+from .sequences import left_out_of, orders_in_sequence
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 _PRINTED_KEYS = (
@@ -90,10 +90,16 @@ class Result:
         """The sequence as order identifiers, if the instance is an order list."""
         return [order.id for order in orders_in_sequence(self.instance, self.sequence)]
 
+    @property
+    def left_out(self) -> list[str] | dict[str, int]:
+        """What the sequence leaves in the bank: order identifiers, or else each model's count."""
+        return left_out_of(self.instance, self.sequence)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `mmsp solve --json` prints."""
         fields = {key: getattr(self, key) for key in _PRINTED_KEYS}
         fields["levels"] = [level._asdict() | {"rules": list(level.rules)} for level in self.levels]
+        fields["left_out"] = self.left_out
         if self.instance.orders:
             fields["orders"] = self.orders
         return fields
@@ -172,3 +178,8 @@ class Evaluation:
     @property
     def feasible(self) -> bool:
         return not any(rule.hard for rule in self.broken_rules)
+
+    @property
+    def left_out(self) -> list[str] | dict[str, int]:
+        """As in a `Result`."""
+        return left_out_of(self.instance, self.sequence) if self.instance else {}

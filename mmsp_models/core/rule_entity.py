@@ -5,13 +5,14 @@ from dataclasses import KW_ONLY, dataclass, field, fields
 
 from . import checks, limits
 from .errors import InputError
+from .moments import checked_place, is_reversed
 
 # An attribute's name, or "option", with the value asked for, or several of which any will do.
 Selector = Mapping[str, str | Sequence[str]]
 
 _LIMITS = ("min", "max", "exactly")
 _KEYS_BY_KIND = {
-    "count": (*_LIMITS, "window", "block", "first", "last"),
+    "count": (*_LIMITS, "window", "block", "first", "last", "per"),
     "run": (*_LIMITS, "attribute", "values"),
     "succession": ("not_then", "within"),
     "precedence": ("before",),
@@ -36,7 +37,10 @@ class Rule:
     window, block
         A count holds in every sliding window, or in consecutive blocks, of so many units; or else once.
     first, last
-        The positions, from 1, within which a count holds. By default the whole day.
+        The positions, from 1, within which a count holds. By default the whole day. With shifts, they may be dates or
+        times.
+    per
+        "shift" or "day": the count holds in each by itself.
     attribute, values
         Instead of `option` or `where`, a run may be of any one value of an attribute, or of any of its `values`.
         An even spread is of each such value, and by default of each model.
@@ -60,13 +64,14 @@ class Rule:
     exactly: int | None = None
     window: int | None = None
     block: int | None = None
-    first: int | None = None
-    last: int | None = None
+    first: int | str | None = None
+    last: int | str | None = None
     not_then: Selector | None = field(default=None, hash=False)
     within: int | None = None
     before: Selector | None = field(default=None, hash=False)
     weight: float | None = None
     name: str = ""
+    per: str | None = None
 
     def __post_init__(self) -> None:
         checks.settle(self, kind=checks.text(self.kind, "kind"), name=checks.text(self.name, "name", empty=True))
@@ -109,7 +114,7 @@ class Rule:
             raise InputError("give a sliding 'window' or a 'block', not both")
         if self.min is not None and self.max is not None and self.min > self.max:
             raise InputError(f"min ({self.min}) is above max ({self.max})")
-        if self.first and self.last and self.first > self.last:
+        if is_reversed(self.first, self.last):
             raise InputError(f"first ({self.first}) is after last ({self.last})")
         least, _ = limits_of(self)
         for word, size in (("window", self.window), ("block", self.block)):
@@ -169,11 +174,21 @@ def rule_text(rule: Rule) -> str:
 
 
 def _place_text(rule: Rule) -> str:
-    positions = f"positions {rule.first or 1} to {rule.last or 'the end'}"
-    if not (rule.window or rule.block):
-        return positions
-    each = f"every {rule.window}" if rule.window else f"each block of {rule.block}"
-    return f"{each} within {positions}" if rule.first or rule.last else each
+    places = [
+        rule.window and f"every {rule.window}",
+        rule.block and f"each block of {rule.block}",
+        rule.per and f"each {rule.per}",
+    ]
+    if rule.first or rule.last or not any(places):
+        places.append(range_text(rule.first, rule.last))
+    return " within ".join(place for place in places if isinstance(place, str))
+
+
+def range_text(first: int | str | None, last: int | str | None) -> str:
+    if isinstance(first, str) or isinstance(last, str):
+        ends = [f"position {end}" if isinstance(end, int) else end for end in (first, last)]
+        return f"the time from {ends[0] or 'the start'} to {ends[1] or 'the end'}"
+    return f"positions {first or 1} to {last or 'the end'}"
 
 
 def _checked(key: str, value: object, kind: str) -> object:
@@ -181,6 +196,12 @@ def _checked(key: str, value: object, kind: str) -> object:
         return checks.text(value, key)
     if key == "weight":
         return checks.number(value, key)
+    if key in ("first", "last"):
+        return checked_place(value, key, 1, limits.WINDOW)
+    if key == "per":
+        if value not in ("shift", "day"):
+            raise InputError(f"per must be 'shift' or 'day', not {checks.shown(value)}")
+        return value
     if key == "values":
         return _texts(value, key)
     if key in ("where", "not_then", "before"):

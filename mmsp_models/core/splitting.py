@@ -6,7 +6,7 @@ it become models of their own: "SUV #1", "SUV #2".
 
 import dataclasses
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from . import checks, limits
@@ -43,25 +43,52 @@ def rows_of(instance: Instance) -> list[tuple[str, Cells]]:
 
 def split(instance: Instance, key_of: Callable[[Cells], Key], marked: Callable[[Model, Key], Model]) -> Instance:
     """Give each model's rows one model for each key among them, which `marked` then tells apart."""
-    variants: dict[str, dict[Key, str]] = defaultdict(dict)
-    for name, cells in rows_of(instance):
-        variants[name][key_of(cells)] = name
-    limits.at_most(sum(map(len, variants.values())), limits.MODELS, "models")
-    _number(variants)
-
-    orders = [
-        dataclasses.replace(order, model=variants[order.model][key_of(_cells(order))]) for order in instance.orders
-    ]
-    demands = Counter(order.model for order in orders)
-    models = [
-        dataclasses.replace(marked(model, key), name=name, demand=demands[name] if orders else model.demand)
-        for model in instance.models
-        for key, name in variants[model.name].items()
-    ]
+    variants = _variants((name, key_of(cells)) for name, cells in rows_of(instance))
     previous = [
         _previous_variant(name, variants[name], None if cells is None else variants[name][key_of(cells)])
         for name, cells in zip(instance.previous, _previous_cells(instance))
     ]
+    keys = [key_of(_cells(order)) for order in instance.orders]
+    return _with_variants(instance, variants, keys, previous, marked)
+
+
+def split_orders(instance: Instance, key_of: Callable[[Order], Key], marked: Callable[[Model, Key], Model]) -> Instance:
+    """The same for what only today's orders have, so that any variant can stand for a previous unit."""
+    keys = list(map(key_of, instance.orders))
+    unordered = [(model.name, key_of(Order("none", model.name))) for model in instance.models if not model.demand]
+    variants = _variants([*zip((order.model for order in instance.orders), keys), *unordered])
+    previous = [next(iter(variants[name].values())) for name in instance.previous]
+    return _with_variants(instance, variants, keys, previous, marked)
+
+
+def _variants(rows: Iterable[tuple[str, Key]]) -> dict[str, dict[Key, str]]:
+    """By model and key, the variant's name."""
+    variants: dict[str, dict[Key, str]] = defaultdict(dict)
+    for name, key in rows:
+        variants[name][key] = name
+    limits.at_most(sum(map(len, variants.values())), limits.MODELS, "models")
+    _number(variants)
+    return variants
+
+
+def _with_variants(
+    instance: Instance,
+    variants: Mapping[str, Mapping[Key, str]],
+    keys: Sequence[Key],
+    previous: list[str],
+    marked: Callable[[Model, Key], Model],
+) -> Instance:
+    """`keys` has one for each order."""
+    orders = [dataclasses.replace(order, model=variants[order.model][key]) for order, key in zip(instance.orders, keys)]
+    demands = Counter(order.model for order in orders)
+    unmarked = Counter(order.model for order in orders if not order.firm)
+    models = []
+    for model in instance.models:
+        own = variants[model.name]
+        optional = _optional_units(model, {name: unmarked[name] for name in own.values()})
+        for key, name in own.items():
+            demand = demands[name] if orders else model.demand
+            models.append(dataclasses.replace(marked(model, key), name=name, demand=demand, optional=optional[name]))
     renamed = {name: list(by_key.values()) for name, by_key in variants.items()}
     names = instance.extras.position_names
     extras = dataclasses.replace(
@@ -78,6 +105,16 @@ def split(instance: Instance, key_of: Callable[[Cells], Key], marked: Callable[[
         setup_costs=_setup_costs(instance, renamed),
         extras=extras,
     )
+
+
+def _optional_units(model: Model, unmarked: Mapping[str, int]) -> Mapping[str, int]:
+    """By variant, given those of its orders that are not marked as firm."""
+    if len(unmarked) == 1:
+        return dict.fromkeys(unmarked, model.optional)
+    if 0 < model.optional < sum(unmarked.values()) and sum(map(bool, unmarked.values())) > 1:
+        cause = f"its orders differ, so mark all but the {model.optional} optional ones as firm"
+        raise InputError(f"model {checks.shown(model.name)}: {cause}")
+    return {name: min(count, model.optional) for name, count in unmarked.items()}
 
 
 def refuse_errors(instance: Instance, column: str) -> None:

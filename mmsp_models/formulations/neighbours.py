@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from ..core.bank import count_range, firm_demands
 from ..core.instance import Instance, model_indices
 from ..core.ticks import exact
 from ..objectives.changeovers import Changeovers, is_cyclic, kinds_of, pair_costs_of
@@ -12,6 +13,7 @@ class Neighbours:
 
     def __init__(self, objective: Changeovers, instance: Instance) -> None:
         self._objective, self._instance = objective, instance
+        self._firm = firm_demands(instance)
         self._kinds, self._costs = kinds_of(objective, instance), pair_costs_of(objective, instance)
         self.cyclic, self.by_pair = is_cyclic(objective), self._costs is not None
         self.before = {t: t - 1 for t in range(2, instance.n_units + 1)}
@@ -39,5 +41,5 @@ class Neighbours:
 
     def needs_a_start(self, group: tuple[int, ...]) -> bool:
         """Whether a run of this kind must begin somewhere. In a cycle none does if it is the only kind."""
-        units = sum(self._instance.demands[model] for model in group)
-        return units > 0 and not (self.cyclic and units == self._instance.n_units)
+        units = count_range(self._instance, self._firm, group)
+        return 0 not in units and not (self.cyclic and self._instance.n_units in units)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import singledispatch
 
+from ..core.bank import is_bank
 from ..core.instance import Instance, model_indices
 from ..core.rules import (
     CountRule,
@@ -28,13 +29,8 @@ def rule_counts(instance: Instance, which: BrokenRules) -> Iterator[Count]:
         yield from valid_counts(rule, instance)
 
 
-def leaves_units_out(instance: Instance) -> bool:
-    """A day may have fewer positions than units, for finding those to defer. Demands are then upper limits."""
-    return instance.n_units < sum(instance.demands)
-
-
 def valid_counts(rule: PlantRule, instance: Instance) -> Iterator[Count]:
-    is_choice = leaves_units_out(instance)
+    is_choice = is_bank(instance)
     return (count for count in counts_of(rule, instance) if not (is_choice and count.needs_all_units))
 
 

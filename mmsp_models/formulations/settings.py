@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import singledispatch
 
 from ..core import checks
+from ..core.bank import require_one_length
 from ..core.errors import UnsupportedError
 from ..core.instance import Instance
 from ..objectives.base import Objective
@@ -15,6 +16,7 @@ from ..objectives.own import OwnObjective, OwnRule
 from ..objectives.problem import Problem
 from ..objectives.rules import BrokenRules, plant_rules
 from ..objectives.stoppage import LineStoppage
+from ..objectives.urgency import Urgency
 from ..objectives.windows import Spacing, ratios_of
 from ..objectives.workers import WorkerPolicy
 from . import rules
@@ -52,6 +54,7 @@ def model_size(problem: Problem) -> int:
 
 
 def require_buildable(problem: Problem) -> None:
+    require_one_length(problem.instance)
     if problem.obstacle:
         raise UnsupportedError(f"{problem.obstacle}; use search or auto")
     if (size := model_size(problem)) > MOST_TERMS:
@@ -68,6 +71,11 @@ def _terms_a_position(objective: Objective | OwnRule, instance: Instance) -> int
 @_terms_a_position.register
 def _(objective: WorkerPolicy | LineStoppage, instance: Instance) -> int:
     return len(instance.stations) * (2 * len(instance.models) + 10)
+
+
+@_terms_a_position.register
+def _(objective: Urgency, instance: Instance) -> int:
+    return 2 * len(instance.models)
 
 
 @_terms_a_position.register

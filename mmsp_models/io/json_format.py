@@ -15,6 +15,7 @@ from ..core.station_features import are_plain
 from ..objectives.base import Objective, compared_attribute
 from ..objectives.changeovers import is_cyclic
 from ..objectives.combined import as_objective, compared_attributes, single_objectives
+from ..objectives.urgency import Urgency
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
@@ -94,12 +95,16 @@ def _saved_fields(entity: "DataclassInstance | type[DataclassInstance]") -> list
 
 def _lowest_version(instance: Instance, objective: Objective | None) -> int:
     terms = single_objectives(objective) if objective else []
-    return 3 if _needs_version_3(instance) else 2 if _needs_version_2(instance, terms) else 1
+    return 3 if _needs_version_3(instance, terms) else 2 if _needs_version_2(instance, terms) else 1
 
 
-def _needs_version_3(instance: Instance) -> bool:
+def _needs_version_3(instance: Instance, terms: Sequence[Objective]) -> bool:
     return (
-        not are_plain(instance.stations)
+        bool(instance.slots or instance.shifts or instance.time_unit)
+        or any(model.optional or model.priority != 1 or model.due is not None for model in instance.models)
+        or any(order.firm or order.priority is not None or order.due is not None for order in instance.orders)
+        or any(isinstance(term, Urgency) for term in terms)
+        or not are_plain(instance.stations)
         or any(rule.kind == "even" for rule in instance.rules)
         or re.search(r"[(,]\s*interruption\s*=", instance.objective or "") is not None  # the text is saved as it is
     )

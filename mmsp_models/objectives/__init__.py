@@ -6,6 +6,6 @@ its automata and its kernels for the search. An objective that has only the publ
 
 # isort: off
 # Importing a family lists its objectives, in the order in which users see them.
-from . import workers, stoppage, windows, levelling, changeovers
+from . import workers, stoppage, windows, levelling, changeovers, urgency
 
-__all__ = ["changeovers", "levelling", "stoppage", "windows", "workers"]
+__all__ = ["changeovers", "levelling", "stoppage", "urgency", "windows", "workers"]

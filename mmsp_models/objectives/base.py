@@ -8,6 +8,7 @@ from typing import ClassVar
 from urllib.parse import quote
 
 from ..automata.form import Automaton
+from ..core.bank import require_one_length, with_length
 from ..core.entities import Model
 from ..core.errors import InputError
 from ..core.instance import Instance
@@ -72,12 +73,13 @@ class BuiltIn(Objective):
 
         require_data(self, instance)
         sequence = encode(instance, [unit.name for unit in units])
-        return plain_number(simulator_for(self, instance).value(sequence))
+        return plain_number(simulator_for(self, with_length(instance, len(sequence))).value(sequence))
 
     def automata(self, instance: Instance) -> list[Automaton]:
         from .scoring import simulator_for
 
         require_data(self, instance)
+        require_one_length(instance)
         return simulator_for(self, instance).automata()
 
     def __str__(self) -> str:

@@ -7,11 +7,14 @@ from typing import Any, ClassVar
 from urllib.parse import unquote
 
 from ..core import checks
+from ..core.bank import is_bank
 from ..core.errors import InputError, located
 from ..core.instance import Instance
 from ..core.names import listed_name
+from ..core.urgency import has_dues, model_urgencies, order_urgency
 from .base import OBJECTIVES, Objective, compared_attribute, is_own
 from .levelling import UsageVariation
+from .urgency import LeftOut, Tardiness
 
 
 @dataclass(frozen=True, init=False)
@@ -127,6 +130,23 @@ def natural_objective(instance: Instance) -> Objective:
     if instance.objective:
         with located("objective"):
             return as_objective(instance.objective)
+    levels = [*_urgent_levels(instance), *filter(None, [_objective_of_line(instance)])] or [LeftOut()]
+    return levels[0] if len(levels) == 1 else Lexicographic(levels)
+
+
+def _urgent_levels(instance: Instance) -> list[Objective]:
+    """Which orders a bank keeps waiting matters more than how smoothly the others run."""
+    if not is_bank(instance):
+        return []
+    urgencies = list(map(order_urgency(instance), instance.orders)) or model_urgencies(instance)
+    if not has_dues(instance):
+        return [LeftOut(weighted=True)] if len({each.priority for each in urgencies} - {0}) > 1 else []
+    # Without shifts the plan's own day is not known for sure, so among later dates, too, the earlier goes first.
+    later = {each.due for each in urgencies if each.due is None or each.due > instance.n_units}
+    return [Tardiness(), LeftOut(by_due=True)] if len(later) > 1 and not instance.shifts else [Tardiness()]
+
+
+def _objective_of_line(instance: Instance) -> Objective | None:
     suggested = {
         "utility-work": instance.stations,
         "violated-windows": any(option.window for option in instance.options),
@@ -135,11 +155,13 @@ def natural_objective(instance: Instance) -> Objective:
         "color-changes": all(model.color for model in instance.models),
         "usage-variation": True,
     }
-    name = next(name for name, present in suggested.items() if present)
+    if is_bank(instance):  # it has no steady rates
+        del suggested["part-variation"], suggested["usage-variation"]
+    name = next((name for name, present in suggested.items() if present), None)
     is_split = instance.orders and any(listed_name(model) != model for model in instance.model_names)
     if name == "usage-variation" and is_split:
         return UsageVariation(attribute="model")  # the planner's own, however rules have split them
-    return OBJECTIVES[name]()
+    return OBJECTIVES[name]() if name else None
 
 
 def _parse_sum(text: str, load: Loader | None) -> Objective:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..core import checks
+from ..core.bank import with_length
 from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.rules.base import PlantRule, keeping_only
@@ -26,6 +27,7 @@ from .combined import (
 )
 from .own import OwnObjective, OwnRule
 from .rules import BrokenHardRules, BrokenRules, plant_rules
+from .urgency import with_urgency_for
 
 
 class Term(NamedTuple):
@@ -54,6 +56,7 @@ class Problem:
             raise InputError(f"expected an Instance (see mmsp_models.read), not {checks.shown(instance)}")
         chosen = natural_objective(with_attributes(instance)) if objective is None else as_objective(objective)
         instance = with_attributes(instance, compared_attributes(chosen))
+        instance = with_urgency_for(instance, single_objectives(chosen))
         apply = _Applied(instance)
         levels = [_terms(level, apply) for level in (chosen.levels if isinstance(chosen, Lexicographic) else [chosen])]
         for level in levels:
@@ -71,6 +74,11 @@ class Problem:
         """The same terms on a day of other demands, which its own objectives get to see."""
         moved = dataclasses.replace(self, instance=instance)
         return _with_own(moved, lambda own: OwnObjective.of(own.given, own.text, instance))
+
+    def of_length(self, length: int) -> "Problem":
+        """With just so many slots, where the instance leaves their number open."""
+        instance = with_length(self.instance, length)
+        return self if instance is self.instance else self.on(instance)
 
     def rules_alone(self, labels: Collection[str]) -> "Problem":
         """No objective, and no rules but those of these labels."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import ExactArray, IntArray, SequenceArray
+from ..core.bank import require_one_length
 from ..core.instance import Instance
 from ..core.result import BrokenRule
 from ..core.ticks import common_step, plain_number
@@ -24,6 +25,8 @@ from .rules.simulator import RuleSimulator
 from .simulator import Simulator
 from .stoppage import LineStoppage
 from .stoppage.simulator import StoppageSimulator
+from .urgency import Urgency
+from .urgency.simulator import UrgencySimulator
 from .windows import Spacing
 from .windows.simulator import SpacingSimulator
 from .workers import WorkerPolicy
@@ -40,6 +43,7 @@ _SIMULATORS: dict[type[Objective], Callable[[Any, Instance], Simulator]] = {
     Spacing: SpacingSimulator,
     Variation: VariationSimulator,
     Changeovers: ChangeoverSimulator,
+    Urgency: UrgencySimulator,
     BrokenRules: RuleSimulator,
     OwnObjective: OwnSimulator,
 }
@@ -79,6 +83,7 @@ class Rank(NamedTuple):
 class Scorer:
     def __init__(self, problem: Problem) -> None:
         self.problem, instance = problem, problem.instance
+        require_one_length(instance)
         self.simulators = {objective: simulator_for(objective, instance) for objective in problem.objectives}
         hard = RuleSimulator(problem.hard_rules, instance, problem.own_rules)
         self.hard = hard if hard.rules else None

@@ -140,4 +140,5 @@ def without(instance: Instance, counts: IntArray) -> Instance:
 
 def _shortened(instance: Instance, count: int) -> Instance:
     """Fewer positions than units, which the formulations read as a choice of the units."""
-    return unchecked_copy(instance, n_units=instance.n_units - count)
+    models = tuple(dataclasses.replace(model, optional=model.demand) for model in instance.models)
+    return unchecked_copy(instance, models=models, slots=instance.n_units - count)

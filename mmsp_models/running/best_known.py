@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import SequenceArray
 from ..core.errors import SolverError
 from ..core.result import LevelResult, Progress, with_sequence
-from ..core.sequences import names_of
+from ..core.sequences import meets_demand, names_of
 from ..core.ticks import plain_number
 from ..objectives.scoring import Score, Scorer
 from .clock import Clock
@@ -73,9 +73,7 @@ class BestKnown:
     def offer(self, sequence: SequenceArray, source: str, unfitted: bool = False) -> Score:
         """Simulate a sequence, and keep it if it is the best so far. An `unfitted` one paid no heed to the problem."""
         sequence = np.array(sequence, dtype=np.int32)
-        demands = self.scorer.problem.instance.demands
-        counts = np.bincount(sequence[sequence >= 0], minlength=len(demands))
-        if counts.tolist() != list(demands) or len(sequence) != sum(demands):
+        if not meets_demand(self.scorer.problem.instance, sequence):
             raise SolverError(f"{source} returned a sequence that misses the demand")
         score = self.scorer.score(sequence)
         if self.best is None or score < self.best[0]:

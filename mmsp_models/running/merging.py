@@ -6,8 +6,9 @@ import numpy as np
 
 from ..automata.tables import distinct_rows
 from ..core.arrays import IntArray, SequenceArray
+from ..core.errors import SolverError
 from ..core.instance import Instance, unchecked_copy
-from ..core.sequences import in_batches, indices_of
+from ..core.sequences import earlier_alike, in_batches, indices_of, meets_demand
 from ..objectives.problem import Problem
 from ..objectives.scoring import Scorer
 
@@ -31,11 +32,13 @@ class Merged:
         previous = leaders[indices_of(instance, instance.previous)]
         kept = np.union1d(np.flatnonzero(demands), previous)
         self._group = np.searchsorted(kept, leaders).astype(np.int32)  # (models,): the index in the merged problem
-        units = in_batches(instance.demands)
+        optional = np.array([model.optional for model in instance.models])
+        units = np.concatenate([in_batches(instance.demands - optional), in_batches(optional)])  # the firm ones first
         self._units_by_group = units[np.argsort(self._group[units], kind="stable")]
+        self._firsts = np.cumsum(demands[kept]) - demands[kept]  # (groups,), in that list
         self.scorer = scorer
         if len(kept) < len(leaders):
-            smaller = _only_leaders(instance, kept, demands, previous)
+            smaller = _only_leaders(instance, kept, demands, np.bincount(leaders, optional), previous)
             self.scorer = Scorer(dataclasses.replace(scorer.problem, instance=smaller))
 
     @property
@@ -46,12 +49,14 @@ class Merged:
         return self._group[sequence]
 
     def expand(self, sequence: SequenceArray) -> SequenceArray:
-        expanded = np.empty(len(sequence), np.int32)
-        expanded[np.argsort(sequence, kind="stable")] = self._units_by_group
-        return expanded
+        if not meets_demand(self.problem.instance, sequence):
+            raise SolverError("a method returned a sequence that misses the demand")
+        return self._units_by_group[self._firsts[sequence] + earlier_alike(sequence)]
 
 
-def _only_leaders(instance: Instance, kept: IntArray, demands: IntArray, previous: IntArray) -> Instance:
+def _only_leaders(
+    instance: Instance, kept: IntArray, demands: IntArray, optional: IntArray, previous: IntArray
+) -> Instance:
     names = {instance.model_names[model] for model in kept}
     costs = {
         source: {target: cost for target, cost in row.items() if target in names}
@@ -60,7 +65,7 @@ def _only_leaders(instance: Instance, kept: IntArray, demands: IntArray, previou
     }
     return unchecked_copy(
         instance,
-        models=tuple(dataclasses.replace(instance.models[model], demand=demands[model]) for model in kept),
+        models=tuple(dataclasses.replace(instance.models[m], demand=demands[m], optional=optional[m]) for m in kept),
         previous=tuple(instance.model_names[model] for model in previous),
         setup_costs=costs,
         orders=(),

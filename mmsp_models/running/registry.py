@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ..core import checks
+from ..core.bank import require_fixed_mix
 from ..core.errors import InputError, UnsupportedError
 from ..core.station_features import require_plain
 from ..objectives.base import OBJECTIVES, Objective
@@ -21,7 +22,7 @@ METHODS: dict[str, "Method"] = {}
 class Method:
     """`serves` lists classes of single objectives. If it is empty, every objective and weighted sum is served.
 
-    A `general` method takes any sum or lexicographic order of those that it serves, and all plant rules.
+    A `general` method takes any sum or lexicographic order of those that it serves, all plant rules, and order banks.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Method:
                 if not isinstance(objective, (BrokenRules, *(self.serves or [Objective]))):
                     raise UnsupportedError(f"it does not serve {objective}, only {', '.join(self.objectives)}")
             return
+        require_fixed_mix(problem.instance, "it")
         rules = [*problem.rules(hard=True), *(rule for rule in problem.own_rules if rule.bans)]
         unhonoured = list(dict.fromkeys(rule.words for rule in rules))
         if self.serves and BrokenRules() in problem.objectives:

@@ -21,10 +21,10 @@ from ..running.registry import method
 from ..running.scheduler import LOG, MINOR, Step, schedule
 from .assignment import may_be_slow
 from .dp.method import only_levels
-from .enumeration import log_work
+from .enumeration import has_few_sequences, log_work
 from .steps import FOR_THE_FIRST_LEVEL, STEPS, suits
 
-_ENUMERATED_CELLS, _CELLS_A_SECOND_IN_PYTHON = 3e6, 5e6
+_CELLS_A_SECOND_IN_PYTHON = 5e6
 _SHORT_DAY, _MIDDLING_DAY = 60, 200  # units
 _FEW_MIXES, _MIXES_ON_A_SHORT_DAY = 1e10, 1e13  # of remaining demand, among which `dp` may well end
 
@@ -34,10 +34,6 @@ class Row(NamedTuple):
     applies: Callable[[Run], bool]
     shares: Mapping[str, float]  # of the steps that run side by side
     first: tuple[str, ...] = ("start",)  # those that run before them, one after another
-
-
-def _has_few_sequences(run: Run) -> bool:
-    return log_work(run.instance) <= math.log(_ENUMERATED_CELLS)
 
 
 def _is_enumerable_in_python(run: Run) -> bool:
@@ -66,7 +62,7 @@ def _is_middling(run: Run) -> bool:
 
 
 TABLE = [
-    Row("About ten units", _has_few_sequences, {}, first=("enumeration",)),
+    Row("About ten units", lambda run: has_few_sequences(run.instance), {}, first=("enumeration",)),
     Row(
         "An own objective without tables, if time allows", _is_enumerable_in_python, {"search": MINOR, "enumeration": 1}
     ),

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import IntArray
+from ..core.bank import count_range, firm_demands
 from ..core.instance import Instance
 from ..core.rules import CountRule, PlantRule
 from ..formulations.counts import Count
@@ -30,17 +31,17 @@ class Shortfall(NamedTuple):
 
 def find_shortfall(run: Run, rules: Sequence[PlantRule]) -> Shortfall | None:
     """Some rules on one kind of unit that leave no room for its demand, none of which can be spared."""
-    units = run.instance.n_units
+    units, firm = run.instance.n_units, firm_demands(run.instance)
     for models, by_rule in _counts_by_models(run, rules, run.instance).items():
         run.clock.check()
-        ordered = sum(run.instance.demands[model] for model in models)
-        if not models or _nearest_allowed(by_rule, units, ordered) == ordered:
+        ordered = count_range(run.instance, firm, models)
+        if not models or _nearest_allowed(by_rule, units, ordered[0]) in ordered:
             continue
         for rule in list(by_rule):
             others = {other: counts for other, counts in by_rule.items() if other != rule}
-            if _nearest_allowed(others, units, ordered) != ordered:
+            if _nearest_allowed(others, units, ordered[0]) not in ordered:
                 by_rule = others
-        numbers = _in_words(list(by_rule), models[0], ordered, _nearest_allowed(by_rule, units, ordered))
+        numbers = _in_words(list(by_rule), models[0], ordered, _nearest_allowed(by_rule, units, ordered[0]))
         return Shortfall(list(dict.fromkeys(rule.label for rule in by_rule)), numbers)
     return None
 
@@ -107,13 +108,16 @@ def _settle(limits: IntArray, distances: IntArray) -> bool:
     return False
 
 
-def _in_words(rules: list[PlantRule], model: int, ordered: int, allowed: int) -> str:
+def _in_words(rules: list[PlantRule], model: int, possible: range, allowed: int) -> str:
+    ordered = possible[0] if possible[0] > allowed else possible[-1]
     subject = next(filter(None, (rule.subject_text(model) for rule in rules)), "")
-    counted = " ".join(filter(None, [f"{ordered:,}", subject, "unit is" if ordered == 1 else "units are"]))
+    limit = "" if len(possible) == 1 else "at least" if ordered > allowed else "at most"
+    counted = " ".join(filter(None, [limit, f"{ordered:,}", subject, "unit is" if ordered == 1 else "units are"]))
+    counted += " ordered" if len(possible) == 1 else " placed"
     verb = "allow" if ordered > allowed else "need"
     if len(rules) > 1:
-        return f"{counted} ordered; these rules {verb} {allowed:,}"
+        return f"{counted}; these rules {verb} {allowed:,}"
     rule, ratio = rules[0], "this rule"
     if isinstance(rule, CountRule) and (size := rule.window or rule.block):
         ratio = f"{rule.high if ordered > allowed else rule.low} in {size}"
-    return f"{counted} ordered; {ratio} {verb}s {allowed:,}"
+    return f"{counted}; {ratio} {verb}s {allowed:,}"

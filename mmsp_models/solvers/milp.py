@@ -1,7 +1,6 @@
 """Solve the Pyomo model with a floating-point solver, and believe it only as far as its tolerances allow."""
 
 import dataclasses
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -9,6 +8,8 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray, SequenceArray
 from ..core.errors import SolverError
+from ..core.instance import Instance
+from ..core.sequences import meets_demand
 from ..lp.program import Task
 from ..objectives.workers import UtilityWork
 from ..running import Run
@@ -56,15 +57,14 @@ def assignment_columns(milp: "Milp", matrix: "Matrix") -> IntArray:
     return matrix.columns(variables).reshape(len(milp.positions), -1)
 
 
-def sequence_in(values: FloatArray | None, columns: IntArray, demands: Sequence[int]) -> SequenceArray | None:
+def sequence_in(values: FloatArray | None, columns: IntArray, instance: Instance) -> SequenceArray | None:
     """None unless the values are a whole assignment: after a time-out some solvers return a relaxation."""
     if values is None:
         return None
     whole = np.rint(values[columns])
     is_whole = np.abs(values[columns] - whole).max() <= _WHOLE_WITHIN
-    fills_positions = (whole.sum(axis=1) == 1).all()
-    meets_demands = (whole.sum(axis=0) == demands).all()
-    return whole.argmax(axis=1).astype(np.int32) if is_whole and fills_positions and meets_demands else None
+    fills_positions, sequence = (whole.sum(axis=1) == 1).all(), whole.argmax(axis=1).astype(np.int32)
+    return sequence if is_whole and fills_positions and meets_demand(instance, sequence) else None
 
 
 def _solve(run: Run, name: str, backend: Backend, formulation: str) -> None:
@@ -132,7 +132,7 @@ class _Level:
         self._run.best_known.message = f"{message} ({failure})" if failure else message
 
     def _sequence(self, values: FloatArray | None) -> SequenceArray | None:
-        sequence = sequence_in(values, self._columns, self._milp.instance.demands)
+        sequence = sequence_in(values, self._columns, self._milp.instance)
         return self._merged.expand(sequence) if self._merged and sequence is not None else sequence
 
     def _offer(self, values: FloatArray | None) -> None:

@@ -58,7 +58,7 @@ def assert_increments_add_up(line, simulator):
         return
     walk = Walk(line, [SimulatedTerm(simulator, Fraction(1))], seeds=[0])
     walk.load(encode(line, shuffled(line, 0)))
-    moves = move_table(has_runs=True, has_spots=True, has_overlaps=False)
+    moves = move_table(has_runs=True, has_spots=True, has_overlaps=False, has_bank=False)
     classes = np.arange(len(line.models), dtype=np.int32) % 2
     chances = np.linspace(0, 1, len(moves) + 1)[1:]
     seen = set()

@@ -110,7 +110,7 @@ class OpenModel:
         instance = self._problem.instance
         numbers = np.array([0 if value is None else value for value in values], dtype=float)
         columns = np.arange(len(values)).reshape(instance.n_units, -1)
-        found = sequence_in(numbers, columns, instance.demands)
+        found = sequence_in(numbers, columns, instance)
         if found is None:
             raise InputError("the model holds no solution; solve it first")
         return list(names_of(instance, found))

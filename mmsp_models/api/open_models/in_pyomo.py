@@ -96,7 +96,7 @@ class PyomoModel(OpenModel):
             outcome = told_apart(outcome, numbers.may_be_unbounded, without_costs)
         elif outcome.ending == "unbounded":  # that may be said of the relaxation alone
             outcome = Outcome("infeasible or unbounded")
-        sequence = sequence_in(outcome.values, assignment_columns(self._milp, matrix), run.instance.demands)
+        sequence = sequence_in(outcome.values, assignment_columns(self._milp, matrix), run.instance)
         value = None
         if outcome.values is not None and sequence is not None:
             values = np.where(matrix.integer, np.rint(outcome.values), outcome.values)

@@ -76,7 +76,8 @@ def costs_to_go(goal: Goal, members: Sequence[Member], cells: int) -> CostsToGo:
         # A table that cannot count the units left must stay at zero. The end-of-day cost would not do in its place:
         # the remaining units may yet bring a worker back.
         if classes := plans[k].classes:
-            result.strides[:, k], grain = _solve(plans[k].table, classes, result.values[starts[k] : starts[k + 1]])
+            values = result.values[starts[k] : starts[k + 1]]
+            result.strides[:, k], grain = _solve(plans[k].table, classes, goal.demands - goal.firm, values)
             result.grains[k] = grain * members[k].weight
 
     goal.run.for_each(solve, range(len(members)))
@@ -138,7 +139,7 @@ def _joined(member: Member, inputs: IntArray, demands: IntArray, most_mixes: int
     return _Classes(np.searchsorted(lowest, places, side="right") - 1, chain[lowest], counts)
 
 
-def _solve(table: Table, classes: _Classes, values: IntArray) -> tuple[IntArray, int]:
+def _solve(table: Table, classes: _Classes, optional: IntArray, values: IntArray) -> tuple[IntArray, int]:
     """Fill the values. Returns each model's stride, and the grain. Costs are rounded down to whole grains."""
     following, costs = (cells[:, :, classes.inputs].transpose(0, 2, 1) for cells in (table.following, table.costs))
     every_cost = np.append(costs, np.maximum(0, table.finals))
@@ -150,7 +151,8 @@ def _solve(table: Table, classes: _Classes, values: IntArray) -> tuple[IntArray,
 
     targets = np.ascontiguousarray(np.maximum(0, following), np.uint32)
     costs, finals = in_grains(costs, following), in_grains(table.finals, table.finals)
-    _fill(values, table.phases, targets, costs, finals, classes.demands, strides, np.zeros_like(classes.demands))
+    optional, remaining = np.bincount(classes.of_model, optional, len(strides)), np.zeros_like(classes.demands)
+    _fill(values, table.phases, targets, costs, finals, classes.demands, optional.astype(np.int64), strides, remaining)
     return strides[classes.of_model], grain
 
 
@@ -162,24 +164,27 @@ def _fill(
     costs: IntArray,
     finals: IntArray,
     demands: IntArray,
+    optional: IntArray,  # (classes,): so many may remain at the end
     strides: IntArray,
     remaining: IntArray,  # (classes,), zeros
 ) -> None:
     """One row of states for each mix of remaining classes, counted up so that the rows that it needs come before it."""
-    size = len(finals)
-    for state in range(size):
-        values[state] = finals[state]
-    position = len(phases)
-    for at in range(size, len(values), size):
-        digit = 0
-        while remaining[digit] == demands[digit]:
-            remaining[digit], position = 0, position + demands[digit]
-            digit += 1
-        remaining[digit], position = remaining[digit] + 1, position - 1
-        row = values[at : at + size]
+    size, position = len(finals), 0
+    for demand in demands:
+        position += demand
+    for at in range(0, len(values), size):
+        if at:
+            digit = 0
+            while remaining[digit] == demands[digit]:
+                remaining[digit], position = 0, position + demands[digit]
+                digit += 1
+            remaining[digit], position = remaining[digit] + 1, position - 1
+        row, may_end = values[at : at + size], position == len(phases)
+        for c in range(len(demands) if may_end else 0):
+            may_end &= remaining[c] <= optional[c]
         for state in range(size):
-            row[state] = _CEILING
-        for c in range(len(demands)):
+            row[state] = finals[state] if may_end else _CEILING
+        for c in range(len(demands) if position < len(phases) else 0):
             if remaining[c]:
                 after = values[at - strides[c] : at]
                 own_costs, targets = costs[phases[position], c], following[phases[position], c]

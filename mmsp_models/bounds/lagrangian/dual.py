@@ -3,9 +3,11 @@
 There is a multiplier for each model's demand, for the cap on each earlier row, and for the fewest runs of each kind
 (see hubs.py). Any multipliers give a bound, which is worked out in integers. They are chosen by cutting planes in a box
 around the best so far, which is the boxstep method, and the dual view of column generation with walks as the columns.
+In an order bank a demand is a range, whose two ends have a multiplier each. An edge sees their difference.
 """
 
 import collections
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -55,7 +57,9 @@ class Multipliers(NamedTuple):
 
 
 class LagrangianDual:
-    """A *point* is all the multipliers in one array: those of the classes' demands, of the caps, and of the runs."""
+    """A *point* is all the multipliers in one array: those of the classes' firm demands, the caps, the runs and the
+    upper ends of the demands that are ranges.
+    """
 
     def __init__(
         self, goal: Goal, product: Product, caps: IntArray, start: Multipliers, row: int = 0, precision: float = _ROUGH
@@ -70,29 +74,33 @@ class LagrangianDual:
         self._goal, self._product, self._graph, self._precision = goal, product, graph, precision
         self._most = goal.ceilings[row] * goal.scale  # more than any sequence costs
         self._classes = classes = len(product.demands)
-        self._caps, self._runs = slice(classes, classes + len(caps)), slice(classes + len(caps), None)
         least_exits = product.hub.least_exits if product.hub else np.zeros(0, np.int64)
+        self._ranged = ranged = np.flatnonzero(product.firm < product.demands)
+        ends = np.cumsum([classes, len(caps), len(least_exits), len(ranged)]).tolist()
+        self._caps, self._runs, self._upper_ends = itertools.starmap(slice, itertools.pairwise(ends))
         self._kinds = np.zeros((classes, len(least_exits)), np.int64)  # 1 where a class is of a kind
         if product.hub:
             self._kinds[np.arange(classes), product.hub.kinds] = 1
-        self._right_sides = np.concatenate([product.demands, -caps, least_exits])
+        self._right_sides = np.concatenate([product.firm, -caps, least_exits, -product.demands[ranged]])
         # Each edge's place in a list of the classes' multipliers, which has a second half for the edges from a hub.
         from_hub = np.repeat(np.tile(graph.is_hub, len(graph.starts)), np.diff(graph.starts).ravel())
         self._labels = graph.models + np.uint16(classes + 1) * from_hub
 
         # Validity needs these limits: each sort of multiplier adds at most LARGEST_TOTAL to a walk.
-        self._highest = np.full(len(self._right_sides), LARGEST_TOTAL // goal.units)
+        self._highest = np.full(len(self._right_sides), LARGEST_TOTAL // int(goal.demands.sum()))
         self._highest[self._caps] = [LARGEST_TOTAL // (each * goal.rows) for each in goal.ceilings[1 : 1 + len(caps)]]
         self._lowest = np.where(np.arange(len(self._right_sides)) < classes, -self._highest, 0)
+        self._lowest[ranged] = self._highest[np.flatnonzero(product.firm == 0)] = 0  # a lower end of 0 never binds
         runs = (start.runs[product.examples, None] * self._kinds).max(axis=0)
-        self._point = self._allowed(np.concatenate([start.demands[product.examples], start.caps[: len(caps)], runs]))
+        demands = start.demands[product.examples]
+        self._point = self._allowed(np.concatenate([demands, start.caps[: len(caps)], runs, -demands[ranged]]))
         self._walks = collections.deque(start.walks, _KEPT_WALKS)
         self.value = -math.inf  # the bound that this point gives, in 1 / scale steps
 
         largest = np.maximum(1, self._graph.costs.max(axis=1, initial=0))
         self._largest = float(largest[0]) * goal.scale
         # A cap's multiplier may move as far as a demand's does, for the most that one edge spends.
-        self._reach = np.concatenate([np.ones(classes), 1 / largest[1:], np.ones(len(least_exits))])
+        self._reach = np.concatenate([np.ones(classes), 1 / largest[1:], np.ones(len(least_exits) + len(ranged))])
         self._radius = self._largest / _FIRST_BOX_DIVISOR
         self._width = start.width or int(self._radius)
         if start.radius:  # multipliers from an earlier graph are near the mark
@@ -102,7 +110,8 @@ class LagrangianDual:
     def multipliers(self) -> Multipliers:
         point, classes = self._point, self._product.classes
         runs = (self._kinds @ point[self._runs])[classes]
-        return Multipliers(point[classes], point[self._caps], runs, self._radius, self._width, list(self._walks))
+        demands = self._of_demands(point)[classes]
+        return Multipliers(demands, point[self._caps], runs, self._radius, self._width, list(self._walks))
 
     @property
     def bound(self) -> int:
@@ -195,7 +204,8 @@ class LagrangianDual:
         precision = self._precision / _FINER_IN_A_SUBGRAPH
         inner = LagrangianDual(self._goal, product, caps, self.multipliers, precision=precision)
         radii = np.ceil(np.minimum(self._radius * self._reach, LARGEST_TOTAL)).astype(np.int64)
-        radii[np.argmax(product.demands)] = 0  # raising those of all demands alike changes nothing, so one may stay
+        if not len(self._ranged):  # raising those of all demands alike changes nothing, so one may stay
+            radii[np.argmax(product.demands)] = 0
         inner._lowest = np.maximum(self._lowest, self._point - radii)
         inner._highest = np.minimum(self._highest, self._point + radii)
         inner.optimise(_ROUNDS_A_SIFTING, lambda _: None)
@@ -206,8 +216,13 @@ class LagrangianDual:
     def _allowed(self, point: FloatArray | IntArray) -> IntArray:
         return np.rint(np.clip(point, -LARGEST_TOTAL, LARGEST_TOTAL)).astype(np.int64).clip(self._lowest, self._highest)
 
+    def _of_demands(self, point: IntArray) -> IntArray:
+        demands = point[: self._classes].copy()
+        demands[self._ranged] -= point[self._upper_ends]
+        return demands
+
     def _sweep(self, point: IntArray, reused: Paths | None = None) -> Paths:
-        demands, row_weights = point[: self._classes], np.append(self._goal.scale, point[self._caps])
+        demands, row_weights = self._of_demands(point), np.append(self._goal.scale, point[self._caps])
         lengths = -np.concatenate([demands, [0], demands + self._kinds @ point[self._runs]])[self._labels]
         for weight, costs in zip(row_weights, self._graph.costs):
             lengths += weight * costs
@@ -223,7 +238,8 @@ class LagrangianDual:
 
     def _add_cuts(self, planes: CuttingPlanes, walks: Walks) -> None:
         uses, spent = replay(self._graph, walks, self._classes)
-        subgradients = self._right_sides + np.hstack([-uses[:, 0], spent[:, 1:], -uses[:, 1] @ self._kinds])
+        left_sides = [uses[:, 0], -spent[:, 1:], uses[:, 1] @ self._kinds, -uses[:, 0, self._ranged]]
+        subgradients = self._right_sides - np.hstack(left_sides)
         planes.add(subgradients.astype(float), spent[:, 0].astype(float) * self._goal.scale)
 
     def _tolerance(self, promised: float, at_edge: bool) -> float:

@@ -20,6 +20,7 @@ from ...automata.tables import Tabulated
 from ...automata.tabulation import tabulate
 from ...automata.workers import Worker
 from ...core.arrays import IntArray, SequenceArray
+from ...core.bank import firm_demands
 from ...core.errors import UnsupportedError, located
 from ...core.ticks import common_step
 from ...objectives.scoring import SimulatedTerm
@@ -46,6 +47,7 @@ class Goal:
     run: Run  # with a clock of its own, which stops once the goal is proved
     models: IntArray  # those of the merged problem that are in demand; members know no others
     demands: IntArray  # (models,)
+    firm: IntArray  # (models,): the least of each, which is its demand unless the instance is a bank
     members: tuple[Member, ...]  # the stations first
     step: Fraction
     constant: int
@@ -118,6 +120,10 @@ class Goal:
     def known_bound(self) -> int:
         """The best bound so far from any method, in the terms of `cutoff`."""
         return max(0, int(self.claim(Claim(Fraction())) / self.step) - self.constant)
+
+    def least_worth(self, multipliers: IntArray) -> int:
+        """The least that the multipliers of a sequence's units add up to."""
+        return int(multipliers @ np.where(multipliers > 0, self.firm, self.demands))
 
     def sequence_of(self, models: IntArray) -> SequenceArray:
         """From the goal's models to those of the run."""
@@ -202,7 +208,8 @@ class _Lister:
         if self._scorer.hard:
             self._members += [member.hardened() for member in self._members_of(self._scorer.hard)]
         demands, members = self._demands[self._models], _stations_first(self._members)
-        goal = Goal(self._run.within(), self._models, demands, members, step, constant, tuple(caps), best_value, claim)
+        run, firm = self._run.within(), firm_demands(self._scorer.problem.instance)[self._models]
+        goal = Goal(run, self._models, demands, firm, members, step, constant, tuple(caps), best_value, claim)
         if goal.scale == 0:
             raise UnsupportedError("the costs have too many digits for exact multipliers")
         return goal

@@ -23,6 +23,7 @@ class Product(NamedTuple):
     classes: IntArray  # (the goal's models,)
     examples: IntArray  # (classes,): one of the goal's models
     demands: IntArray  # (classes,)
+    firm: IntArray  # (classes,)
     hub: Hub | None
 
     @property
@@ -52,4 +53,5 @@ def product_of(
     graph, states = graph_on(machines, len(examples), nodes, count, root, edges), nodes.states[:count].copy()
     if hub:
         graph.is_hub[:] = states[:, hub.leader] == hub.state
-    return Product(graph, states, classes, examples, np.bincount(classes, goal.demands).astype(np.int64), hub)
+    demands, firm = (np.bincount(classes, counts).astype(np.int64) for counts in (goal.demands, goal.firm))
+    return Product(graph, states, classes, examples, demands, firm, hub)

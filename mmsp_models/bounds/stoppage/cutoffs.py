@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, TypeVar
 
 from ...core.arrays import SequenceArray
+from ...core.bank import is_bank, require_fixed_mix
 from ...core.errors import UnsupportedError, narrowed
 from ...objectives.stoppage.simulator import StoppageSimulator
 from ...running.run import Run
@@ -29,6 +30,7 @@ class _Search(Protocol[Root]):
 
 def serves(run: Run) -> bool:
     fits = run.instance.n_units <= MOST_UNITS and len(run.instance.previous) <= _MOST_PREVIOUS
+    fits = fits and not is_bank(run.instance)
     return fits and run.problem.single is not None and isinstance(run.scorer.first_term.simulator, StoppageSimulator)
 
 
@@ -39,6 +41,7 @@ def goes_by_prefixes(run: Run) -> bool:
 
 
 def require_served(run: Run) -> None:
+    require_fixed_mix(run.instance, "the placement search")
     if not serves(run):
         raise UnsupportedError(f"the placement search is for line stoppage alone, with at most {MOST_UNITS} units")
 

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from ...core.bank import require_fixed_mix
 from ...core.errors import UnsupportedError, narrowed
 from ...core.instance import Instance
 from ...objectives.stoppage import LineStoppage
@@ -24,6 +25,7 @@ _STRIDE = 0.04  # of the bound, for each search
 
 def apply_heaviest(run: Run) -> None:
     """Under a rising cut-off, until the heavy units fit below it."""
+    require_fixed_mix(run.instance, "it")
     if not (ranks := stoppage_ranks(run)) or run.instance.n_units > _MOST_UNITS:
         raise UnsupportedError(f"it serves line stoppage alone or as a level, with at most {_MOST_UNITS} units")
     term = run.scorer.ranks[ranks[0]].terms[0]

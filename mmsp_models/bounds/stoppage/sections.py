@@ -13,6 +13,7 @@ import numpy as np
 from ...automata.members import Member
 from ...automata.tables import Table
 from ...core.arrays import IntArray
+from ...core.bank import is_bank, require_fixed_mix
 from ...core.errors import UnsupportedError, narrowed
 from ...core.ticks import LineTicks
 from ...objectives.stoppage.simulator import StoppageSimulator
@@ -32,13 +33,14 @@ _FIRST_ROUNDS, _ROUNDS_A_MODEL, _LEAST_WORK_FOR_SIFTING = 20, 5, 3_000_000
 
 
 def stoppage_ranks(run: Run) -> list[int]:
-    """Those that are line stoppage and nothing else."""
-    terms = [rank.terms for rank in run.scorer.ranks]
+    """Those that are line stoppage and nothing else. Their bounds count on a fixed mix."""
+    terms = [] if is_bank(run.instance) else [rank.terms for rank in run.scorer.ranks]
     return [at for at, own in enumerate(terms) if len(own) == 1 and isinstance(own[0].simulator, StoppageSimulator)]
 
 
 def apply_sections(run: Run) -> None:
     """With ever more units remembered."""
+    require_fixed_mix(run.instance, "it")
     if not (ranks := stoppage_ranks(run)):
         raise UnsupportedError("it serves line stoppage alone, or as a level of its own")
     simulator = narrowed(run.merge().scorer.ranks[ranks[0]].terms[0].simulator, StoppageSimulator)
@@ -97,6 +99,7 @@ def _goal(run: Run, rank: int, simulator: StoppageSimulator, sections: list[Line
         run=run,
         models=np.flatnonzero(demands),
         demands=demands[demands > 0],
+        firm=demands[demands > 0],
         members=(Member(table, np.arange(kinds)),),
         step=run.merge().scorer.ranks[rank].terms[0].tick / len(sections),
         # Today's units alone stop the line no more than they do after the previous ones, whose own share is not theirs.

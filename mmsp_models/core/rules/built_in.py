@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-from ..instance import Instance, model_indices
+from ..instance import Instance, model_indices, positions_within
 from ..names import listed_name
+from ..rule_entity import range_text
 from .base import PlantRule
 
 _MOST_NAMED = 3
@@ -33,7 +34,7 @@ class FrozenStart(PlantRule):
 
 @dataclass(frozen=True, kw_only=True)
 class Placement(PlantRule):
-    """Every unit of `model` stands in `earliest` to `latest`. Either may lie beyond the day's end."""
+    """Every unit of `model` stands in `earliest` to `latest`. Either may lie outside the day."""
 
     words = "earliest and latest positions"
     model: int
@@ -45,13 +46,14 @@ class Placement(PlantRule):
         placed = {model.name: index for index, model in enumerate(instance.models) if model.earliest or model.latest}
         for name, subject in _in_planners_terms(instance, placed).items():
             model = instance.models[placed[name]]
-            label = f"{subject} in positions {model.earliest or 1} to {model.latest or 'the end'}"
+            label = f"{subject} in {range_text(model.earliest, model.latest)}"
+            allowed = positions_within(instance, model.earliest, model.latest)
             yield cls(
                 label=instance.extras.position_names.get(name, label),
-                meter=f"positions {model.earliest or 1} to {model.latest or instance.n_units}",
+                meter=f"positions {allowed.start + 1} to {allowed.stop}",
                 model=placed[name],
-                earliest=(model.earliest or 1) - 1,
-                latest=(model.latest or instance.n_units) - 1,
+                earliest=allowed.start,
+                latest=allowed.stop - 1,
             )
 
     @classmethod

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from ..attributes import matching, require_values
-from ..instance import Instance, attribute_values
+from ..bank import require_fixed_mix
+from ..instance import Instance, attribute_values, calendar_of, positions_within
 from ..rule_entity import Rule, limits_of, selector_text, subject_of
 from ..ticks import exact
 from .base import PlantRule
@@ -22,12 +23,16 @@ class _Listed(PlantRule):
         for number, rule in enumerate(instance.rules, 1):
             if rule.kind == cls.kind:
                 weight = None if rule.weight is None else exact(rule.weight)
-                yield cls(label=str(rule), meter=f"rule {number}", weight=weight, **cls._details(rule, instance))
+                whole = cls(label=str(rule), meter=f"rule {number}", weight=weight, **cls._details(rule, instance))
+                yield from whole._in_each(rule.per, instance)
 
     @classmethod
     def removed(cls, instance: Instance, kept: Collection[str]) -> Instance:
         rules = [rule for rule in instance.rules if rule.kind != cls.kind or str(rule) in kept]
         return instance if len(rules) == len(instance.rules) else dataclasses.replace(instance, rules=rules)
+
+    def _in_each(self, period: str | None, instance: Instance) -> Iterator[Self]:
+        yield self
 
     @staticmethod
     @abstractmethod
@@ -51,6 +56,7 @@ class CountRule(_Listed):
     @staticmethod
     def _details(rule: Rule, instance: Instance) -> dict[str, object]:
         low, high = limits_of(rule)
+        allowed = positions_within(instance, rule.first, rule.last)
         return {
             "models": matching(instance, subject_of(rule)),
             "subject": selector_text(subject_of(rule)),
@@ -58,9 +64,20 @@ class CountRule(_Listed):
             "high": high,
             "window": rule.window,
             "block": rule.block,
-            "positions": range(instance.n_units)[(rule.first or 1) - 1 : rule.last],
-            "whole_day": rule.first is None and rule.last is None,
+            "positions": range(instance.n_units)[allowed.start : allowed.stop],
+            "whole_day": rule.first is None and rule.last is None and rule.per is None,
         }
+
+    def _in_each(self, period: str | None, instance: Instance) -> Iterator[Self]:
+        """A shift or day that the sequence or the rule's range cuts short keeps only its upper limit, like a block."""
+        if period is None:
+            yield self
+            return
+        calendar = calendar_of(instance)
+        for *_, whole in calendar.shifts if period == "shift" else calendar.days:
+            if own := range(max(whole.start, self.positions.start), min(whole.stop, self.positions.stop)):
+                keeps_low = own == whole or self.window or self.block
+                yield dataclasses.replace(self, positions=own, low=self.low if keeps_low else 0)
 
     def subject_text(self, model: int) -> str:
         return self.subject
@@ -126,6 +143,7 @@ class EvenRule(_Listed):
 
     @staticmethod
     def _details(rule: Rule, instance: Instance) -> dict[str, object]:
+        require_fixed_mix(instance, f"rule {str(rule)!r}")
         return {"values": _judged_values(rule, instance), "within": min(rule.within or 0, instance.n_units)}
 
     def subject_text(self, model: int) -> str:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from ...core.bank import firm_demands
 from ...core.errors import UnsupportedError
 from ...core.ticks import common_step
 from ...objectives.base import Objective
 from ...objectives.own import OwnRule
 from ...objectives.problem import Problem
-from ..rules import leaves_units_out
 from ..settings import Settings, require_buildable
 
 # CP-SAT reports objective values and bounds as floats, which are exact up to here.
@@ -44,10 +44,8 @@ class Cp:
         self.rows = {t: [self.integer("assign", (m, t), 1) for m in self.names] for t in self.positions}
         for row in self.rows.values():
             self.model.add_exactly_one(row)
-        is_choice = leaves_units_out(self.instance)
-        for m, demand in enumerate(self.instance.demands):
-            made = total(row[m] for row in self.rows.values())
-            self.model.add(made <= demand if is_choice else made == demand)
+        for m, (firm, demand) in enumerate(zip(firm_demands(self.instance).tolist(), self.instance.demands)):
+            self.model.add_linear_constraint(total(row[m] for row in self.rows.values()), firm, demand)
         formulate(problem.hard_rules, self)
         for number, rule in enumerate(problem.own_rules, 1):
             self._prefix = f"own_rule {number}."

@@ -1,6 +1,6 @@
 """The Pyomo models. Importing a module here registers its formulation."""
 
-from . import automata, changeovers, counts, stoppage, variation, workers
+from . import automata, changeovers, counts, stoppage, urgency, variation, workers
 from .builder import Milp
 
-__all__ = ["Milp", "automata", "changeovers", "counts", "stoppage", "variation", "workers"]
+__all__ = ["Milp", "automata", "changeovers", "counts", "stoppage", "urgency", "variation", "workers"]

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import pyomo.environ as pyo
 from pyomo.core.expr import NumericValue, RelationalExpression
 
-from ...core.instance import model_indices
+from ...core.bank import firm_demands
 from ...objectives.base import Objective
 from ...objectives.own import OwnRule
 from ...objectives.problem import Problem
@@ -36,7 +36,7 @@ class Milp:
         self.constraints(
             model, "fills_position", self.positions, lambda t: self.weighted(t, [1] * len(self.names)) == 1
         )
-        self.constraints(model, "meets_demand", self.names, self._meets_demand)
+        self._meet_demands()
         if problem.rules(hard=True):
             model.rules = pyo.Block()
             formulate(problem.hard_rules, self, model.rules)
@@ -64,6 +64,9 @@ class Milp:
     def weighted(self, t: int, amounts: Iterable[float | Fraction]) -> Expression:
         """The amount that belongs to the model in a position, given one for each model."""
         return pyo.quicksum(float(x) * self.model.assign[m, t] for m, x in zip(self.names, amounts) if x)
+
+    def made(self, m: str) -> Expression:
+        return pyo.quicksum(self.model.assign[m, t] for t in self.positions)
 
     def variables(
         self,
@@ -98,9 +101,18 @@ class Milp:
             self.settings.check()
             added[key] = rule(*key) if isinstance(key, tuple) else rule(key)
 
-    def _meets_demand(self, m: str) -> Relation:
-        demand = self.instance.demands[model_indices(self.instance)[m]]
-        return pyo.quicksum(self.model.assign[m, t] for t in self.positions) == demand
+    def _meet_demands(self) -> None:
+        most, least = (
+            dict(zip(self.names, self.instance.demands)),
+            dict(zip(self.names, firm_demands(self.instance).tolist())),
+        )
+
+        def meets_demand(m: str) -> Relation:
+            return self.made(m) <= most[m] if least[m] < most[m] else self.made(m) == most[m]
+
+        self.constraints(self.model, "meets_demand", self.names, meets_demand)
+        if partly_firm := [m for m in self.names if 0 < least[m] < most[m]]:
+            self.constraints(self.model, "meets_firm_demand", partly_firm, lambda m: self.made(m) >= least[m])
 
 
 @singledispatch

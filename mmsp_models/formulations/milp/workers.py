@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pyomo.environ as pyo
 
+from ...core.bank import require_fixed_mix
 from ...core.station_features import require_plain
 from ...objectives.workers import OverloadSituations, UtilityWork, WorkerPolicy
 from ..line import Workplace, time_step, workplaces
@@ -124,6 +125,7 @@ def _completed_work(line: _Stations) -> Expression:
     """Yano and Bolat's appendix A: the regular workers do as much as they can, and the rest is utility work."""
     milp = line.milp
     require_plain(milp.instance.stations, "the formulation completed-work")
+    require_fixed_mix(milp.instance, "the formulation completed-work")
     done = milp.variables(line.block, "completed", line.cells)
     milp.constraints(line.block, "within_work_content", line.cells, lambda k, t: done[k, t] <= line.work(k, t))
     # Previous units can leave a worker so far behind that doing nothing all day does not bring them back.

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import IntArray, SequenceArray
+from ...core.bank import is_bank
 from ...core.instance import Instance
 from ...core.rules import Precedence, longest_runs, run_limits
-from ...core.sequences import as_listed, in_batches, indices_of
+from ...core.sequences import as_listed, earlier_alike, first_that_fit, in_batches, indices_of
 from ...objectives.base import Objective
 from ...objectives.changeovers.simulator import ChangeoverSimulator, numbered
+from ...objectives.urgency.simulator import UrgencySimulator
 from ...running import Run
 
 _UNDECIDED = -1  # a slot of a rhythm's pattern; the others are 0 or 1
@@ -26,12 +28,14 @@ class _Turn(NamedTuple):
 
 
 def offer_starts(run: Run) -> None:
-    """Offer an even spread, the order of the file, and batches where changeovers count."""
+    """Offer an even spread, the order of the file, the most urgent first, and batches where changeovers count."""
     instance = run.instance
     run.offer(with_frozen_prefix(instance, evenly_spread(instance)), "even spread", unfitted=True)
     if instance.orders:
         run.offer(with_frozen_prefix(instance, as_listed(instance)), "the file's order", unfitted=True)
     for simulator in run.scorer.simulators.values():
+        if isinstance(simulator, UrgencySimulator):
+            run.offer(most_urgent(instance, simulator), "the most urgent first")
         if isinstance(simulator, ChangeoverSimulator):
             run.offer(_batches(instance, simulator.kinds), "batches")
     for limit in run_limits(instance):
@@ -47,10 +51,23 @@ def offer_construction(objective: Objective, run: Run) -> None:
 
 def evenly_spread(instance: Instance) -> SequenceArray:
     """Each unit by its ideal position: the k-th of d is due at (k - 1/2) / d of the day."""
-    demands = np.array(instance.demands)
-    units = in_batches(demands)
-    ranks = np.arange(len(units)) - np.repeat(np.cumsum(demands) - demands, demands)
-    return units[np.argsort((2 * ranks + 1) / demands[units], kind="stable")]
+    units = _spread(np.array(instance.demands))
+    return _spread(np.bincount(first_that_fit(instance, units))) if is_bank(instance) else units
+
+
+def most_urgent(instance: Instance, simulator: UrgencySimulator) -> SequenceArray:
+    """The units that cost most if left out, by their earliest due date. Those of one date are spread evenly."""
+    units = _spread(np.array(instance.demands))
+    chosen = _spread(
+        np.bincount(first_that_fit(instance, units[np.argsort(-simulator.if_left_out[units], kind="stable")]))
+    )
+    dues = np.where(simulator.weights > 0, simulator.dues, instance.n_units)
+    return with_frozen_prefix(instance, chosen[np.argsort(dues[chosen], kind="stable")])
+
+
+def _spread(counts: IntArray) -> SequenceArray:
+    units = in_batches(counts)
+    return units[np.argsort((2 * earlier_alike(units) + 1) / counts[units], kind="stable")]
 
 
 def in_rhythm(instance: Instance, models: tuple[int, ...], count: int, window: int) -> SequenceArray:
@@ -85,11 +102,13 @@ def with_frozen_prefix(instance: Instance, sequence: SequenceArray) -> SequenceA
     """The frozen units, then the sequence without each model's first so many units."""
     frozen = indices_of(instance, instance.frozen)
     frozen_counts = np.bincount(frozen, minlength=len(instance.models))
-    order = np.argsort(sequence, kind="stable")
-    by_model = sequence[order]
-    ranks = np.empty(len(sequence), np.int64)  # how many units of the same model come before each
-    ranks[order] = np.arange(len(sequence)) - np.searchsorted(by_model, by_model)
-    return np.concatenate([frozen, sequence[ranks >= frozen_counts[sequence]]])
+    rest = sequence[earlier_alike(sequence) >= frozen_counts[sequence]]
+    if len(frozen) + len(rest) == len(sequence):
+        return np.concatenate([frozen, rest])
+    # The sequence had left out a frozen unit, so an optional one makes room.
+    units = np.concatenate([frozen, rest])
+    left_out = in_batches(instance.demands - np.bincount(units, minlength=len(instance.models)))
+    return first_that_fit(instance, np.concatenate([units, left_out]))
 
 
 def _early_first(sequence: SequenceArray, precedences: list[Precedence]) -> SequenceArray:

@@ -36,7 +36,9 @@ class Chain:
     def __init__(self, walk: Walk, clock: Clock, target: float, runs: IntArray | None, repeatable: bool) -> None:
         self.walk, self.repeatable = walk, repeatable
         self.clock, self.target = clock, target
-        self._moves = move_table(has_runs=runs is not None, has_spots=walk.has_spots, has_overlaps=walk.has_overlaps)
+        self._moves = move_table(
+            has_runs=runs is not None, has_spots=walk.has_spots, has_overlaps=walk.has_overlaps, has_bank=walk.has_bank
+        )
         self._hints = Hints(np.zeros(0, np.int32) if runs is None else runs, walk.spots())
         stretches = np.minimum(self._moves[:, DISTANCE], walk.units)
         units_moved = np.where(self._moves[:, KIND] == SWAP, 0, stretches)

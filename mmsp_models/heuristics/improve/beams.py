@@ -11,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...core.arrays import SequenceArray
+from ...core.bank import is_bank
 from ...core.errors import narrowed
 from ...core.station_features import are_plain
 from ...objectives.stoppage.ahead import suits
@@ -34,7 +35,7 @@ Polish = Callable[[Run, SequenceArray], SequenceArray]
 
 
 def suit(run: Run) -> bool:
-    if not run.problem.single or run.scorer.hard:
+    if not run.problem.single or run.scorer.hard or is_bank(run.instance):
         return False
     simulator = run.merge().scorer.first_term.simulator
     if run.instance.n_units < max(_FEWEST_UNITS, 2 * len(simulator.instance.models)):

@@ -1,7 +1,8 @@
 """The moves of `search`, and the loop that tries them.
 
 A move picks the two ends of a stretch. It then reverses the stretch, or exchanges a block at its head with one at its
-tail. A *sort* of move is a kind, with rules for picking the ends and the blocks.
+tail. In an order bank it may instead leave out the unit at one end, and bring another in at the other. A *sort* of move
+is a kind, with rules for picking the ends and the blocks.
 """
 
 from typing import NamedTuple
@@ -21,12 +22,13 @@ from .walk_state import (
     is_vetoed,
     open_walk,
     set_exchange,
+    set_replacement,
     set_reversal,
     take,
     tier_change,
 )
 
-SWAP, INSERT, REVERSE, EXCHANGE = range(4)
+SWAP, INSERT, REVERSE, EXCHANGE, REPLACE = range(5)
 # How the ends are chosen: freely; at the edges of runs; so that the second goes on with the run beside the first; the
 # first where the cost arises; both there.
 ANYWHERE, RUNS, MATCHING, COSTLY, BOTH_COSTLY = range(5)
@@ -55,7 +57,7 @@ class _Sort(NamedTuple):
     ends: int = ANYWHERE
 
 
-def move_table(has_runs: bool, has_spots: bool, has_overlaps: bool) -> IntArray:
+def move_table(has_runs: bool, has_spots: bool, has_overlaps: bool, has_bank: bool) -> IntArray:
     """(sorts, 4), a row for each `_Sort`."""
     sorts = [
         _Sort(SWAP, FAR),
@@ -82,6 +84,9 @@ def move_table(has_runs: bool, has_spots: bool, has_overlaps: bool) -> IntArray:
         sorts += [_Sort(SWAP, FAR, ends=COSTLY), _Sort(SWAP, 6, ends=COSTLY), _Sort(INSERT, 12, ends=COSTLY)]
         sorts += [_Sort(kind, FAR, ends=BOTH_COSTLY) for kind in (SWAP, INSERT, REVERSE)]
         sorts += [_Sort(EXCHANGE, FAR, block, BOTH_COSTLY) for block in (5, FAR)]
+    if has_bank:
+        ends = [ANYWHERE, MATCHING] if has_runs else [ANYWHERE]
+        sorts += [_Sort(REPLACE, distance, ends=each) for distance in (0, 0, 12, FAR) for each in ends]
     if has_overlaps:  # a stretch costs about the same backwards on closed stations, but not on these
         sorts = [sort for sort in sorts if (sort.kind, sort.distance) != (REVERSE, FAR)]
     return np.array(sorts, dtype=np.int64)
@@ -135,8 +140,29 @@ def _matching(walk: WalkState, a: int, runs: IntArray) -> int:
 
 
 @inline
+def _propose_replacement(walk: WalkState, sort: _Sort, runs: IntArray) -> bool:
+    """With MATCHING, the unit from the bank goes on with the run where it comes to stand."""
+    sequence, first, stop = walk.sequence, walk.free[FIRST_FREE], walk.free[STOP_FREE]
+    bank, left_out = walk.bank[FIRST_FREE], walk.bank[STOP_FREE] - walk.bank[FIRST_FREE]
+    dropped = first + below(walk.random, stop - first)
+    if not left_out or not walk.droppable[sequence[dropped]]:
+        return False
+    nearest = max(first, dropped - sort.distance)
+    added = nearest + below(walk.random, min(stop, dropped + sort.distance + 1) - nearest)
+    origin = bank + below(walk.random, left_out)
+    for _ in range(_MATCHING_DRAWS if sort.ends == MATCHING else 0):
+        if runs[sequence[origin]] == runs[sequence[added]]:
+            break
+        origin = bank + below(walk.random, left_out)
+    set_replacement(walk, dropped, added, origin)
+    return sequence[origin] != sequence[dropped]
+
+
+@inline
 def _propose(walk: WalkState, sort: _Sort, near_gap: int, hints: Hints) -> bool:
     """Draw a move, and say whether there is one worth trying."""
+    if sort.kind == REPLACE:
+        return _propose_replacement(walk, sort, hints.runs)
     sequence, first, last = walk.sequence, walk.free[FIRST_FREE], walk.free[STOP_FREE] - 1
     free, (runs, spots) = last + 1 - first, hints
     a = spots[below(walk.random, len(spots))] if sort.ends >= COSTLY else first + below(walk.random, free)

@@ -12,15 +12,17 @@ from fractions import Fraction
 import numpy as np
 
 from ...core.arrays import SequenceArray
+from ...core.bank import is_bank, with_mix
 from ...core.errors import InputError, narrowed
 from ...core.rules import CountRule, FrozenStart, Placement, keeping_only
 from ...objectives.scoring import SimulatedTerm, simulator_for
+from ...objectives.urgency.simulator import UrgencySimulator
 from ...objectives.workers import UtilityWork
 from ...objectives.workers.simulator import WorkerSimulator
 from ...running import Run
 from ...running.clock import OutOfTime
 from ...running.registry import method, require
-from ..construct.starts import in_rhythm, offer_construction, offer_starts
+from ..construct.starts import in_rhythm, most_urgent, offer_construction, offer_starts
 from . import beams
 from .cooling import Plan
 from .stages import Stage, anneal_stage
@@ -99,11 +101,10 @@ def mend(run: Run, patience: float = _PATIENCE) -> None:
     offer_starts(run)
     if not _can_move(run):
         return
-    if run.best_known.best_is_unfitted and not run.problem.own_objectives:
+    if run.best_known.best_is_unfitted and not run.problem.own_objectives and not is_bank(run.instance):
         with contextlib.suppress(OutOfTime):  # only its share of the time is up
             offer_construction(run.problem.objective, run.share(_STAGE_SHARE))
-    if not run.best_known.feasible:
-        _mend_hard_rules(run, _hard_tier(run), patience)
+    mend_hard_rules(run, patience)
 
 
 def improve_briefly(run: Run, share: float = 0.05) -> None:
@@ -115,7 +116,8 @@ def improve_briefly(run: Run, share: float = 0.05) -> None:
 
 
 def _can_move(run: Run) -> bool:
-    return len(set(run.incumbent[len(run.instance.frozen) :].tolist())) > 1
+    free = set(run.incumbent[len(run.instance.frozen) :].tolist())
+    return len(free) > 1 or (bool(free) and is_bank(run.instance))
 
 
 def _hard_tier(run: Run) -> Tier:
@@ -168,9 +170,11 @@ def _typical_changes(run: Run, terms: Tier) -> list[float]:
     return changes
 
 
-def _mend_hard_rules(run: Run, hard: Tier, patience: float) -> None:
+def mend_hard_rules(run: Run, patience: float = _PATIENCE) -> None:
     """An exact count in every window fixes a rhythm for the whole day. Among other rules, breaks in it never heal."""
-    instance, plan = run.instance, Plan(patience, mending=True)
+    if run.best_known.feasible or not _can_move(run):
+        return
+    instance, hard, plan = run.instance, _hard_tier(run), Plan(patience, mending=True)
     sliding = [rule for rule in CountRule.found_in(instance) if rule.hard and rule.window and rule.whole_day]
     rigid = [rule for rule in sliding if 0 < rule.low == rule.high]
     if rigid:
@@ -178,8 +182,14 @@ def _mend_hard_rules(run: Run, hard: Tier, patience: float) -> None:
         relaxed = keeping_only(instance, {rule.label for rule in [*rigid, *on_positions]})
         rhythm = [SimulatedTerm(simulator_for(run.problem.hard_rules, relaxed), Fraction(1))]
         leading = rigid[0]
-        start = in_rhythm(instance, leading.models, count=leading.low, window=narrowed(leading.window, int))
+        day = with_mix(instance, np.bincount(run.incumbent, minlength=len(instance.models)))
+        start = in_rhythm(day, leading.models, count=leading.low, window=narrowed(leading.window, int))
         start = anneal_stage(run.share(_STAGE_SHARE), Stage(rhythm), plan, start)
         anneal_stage(run.share(_STAGE_SHARE), Stage(hard, guards=[rhythm]), plan, start)
+    urgent = [term for term in run.scorer.ranks[0].terms if isinstance(term.simulator, UrgencySimulator)]
+    if not run.best_known.feasible and any(term.simulator.kernels() for term in urgent):
+        # Mending alone would scatter the urgent units, and they are hard to bring back once the rules veto moves.
+        start = most_urgent(instance, narrowed(urgent[0].simulator, UrgencySimulator))
+        anneal_stage(run.share(_STAGE_SHARE), Stage(hard, guards=[urgent]), plan._replace(hands_over=True), start)
     if not run.best_known.feasible:
         anneal_stage(run, Stage(hard), plan)

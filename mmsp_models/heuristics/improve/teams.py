@@ -7,7 +7,7 @@ between them, and their joint result is simulated: if they got in each other's w
 
 import itertools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -15,6 +15,7 @@ import numpy as np
 from ...core.arrays import SequenceArray
 from ...running import Run
 from .annealing import Chain
+from .walk import Bank
 
 # Every number here affects how well the search does, and none its validity.
 UNITS_A_THREAD = 120  # at least
@@ -70,16 +71,17 @@ class Team:
         shares = list(zip(self._chains, self._stretches(size)))
         self._keep(self.leader.walk.best())
         start = self.leader.walk.sequence.copy()
+        banks = self._banks(start, [stretch for _, stretch in shares])
 
-        def work(share: tuple[Chain, range]) -> None:
-            chain, stretch = share
+        def work(member: int) -> None:
+            chain, stretch = shares[member]
             chain.walk.free = stretch
-            chain.walk.load(start)
+            chain.walk.load(start, banks[member])
             deadline = time.thread_time() + seconds  # of its own work, as it may have to wait for a core
             while (left := deadline - time.thread_time()) > 0 and not chain.finished:
                 chain.advance(temperature, min(moves, chain.moves_in(left)))
 
-        self._run.within(threads=size).for_each(work, shares)
+        self._run.within(threads=size).for_each(work, range(size))
         began = time.thread_time()
         self._join(start, shares, temperature)
         self._joining_seconds = min(time.thread_time() - began, self._joining_seconds or np.inf)
@@ -90,6 +92,17 @@ class Team:
         ends = np.cumsum([0, *_LENGTH_SPREAD ** self._random.random(count)])
         cuts = free.start + (ends / ends[-1] * (len(free) + int(self._gap))).astype(int)
         return [range(first, stop - int(self._gap)) for first, stop in itertools.pairwise(cuts.tolist())]
+
+    def _banks(self, start: SequenceArray, stretches: list[range]) -> Sequence[Bank | None]:
+        """Each member gets a part of the bank, so that their joint result meets the demand too."""
+        if not self.leader.walk.has_bank:
+            return [None] * len(stretches)
+        left_out, droppable = self.leader.walk.bank_beside(start)
+        parts, banks = np.array_split(self._random.permutation(left_out), len(stretches)), {}
+        for member, part in zip(self._random.permutation(len(stretches)).tolist(), parts):
+            own = np.minimum(droppable, np.bincount(start[stretches[member]], minlength=len(droppable)))
+            banks[member], droppable = Bank(part, own), droppable - own
+        return [banks[member] for member in range(len(stretches))]
 
     def _join(self, start: SequenceArray, shares: list[tuple[Chain, range]], temperature: float) -> None:
         """The leader goes on from what the chains have reached."""

@@ -7,13 +7,15 @@ The moves themselves are made in compiled code, with the functions of walk_state
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import IntArray, SequenceArray
+from ...core.bank import firm_demands
 from ...core.errors import SolverError, narrowed
 from ...core.instance import Instance
-from ...core.sequences import indices_of
+from ...core.sequences import in_batches, indices_of
 from ...core.station_features import stations_with
 from ...core.ticks import common_step
 from ...native.pointers import Struct, aligned
@@ -39,6 +41,11 @@ def value_of(tier: Tier, sequence: SequenceArray) -> Fraction:
 
 def _step_of(tier: Tier) -> Fraction:
     return common_step(term.tick for term in tier)
+
+
+class Bank(NamedTuple):
+    left_out: SequenceArray  # the units that may be brought in
+    droppable: IntArray  # (models,): how many may be left out for them
 
 
 class Walk:
@@ -67,7 +74,10 @@ class Walk:
 
         previous = indices_of(instance, instance.previous)
         margin = self.units + len(previous) + 1  # more than the longest window, so that kernels need not check
-        self._state = state = blank_state(self.units, margin, len(weights))._replace(
+        self._demands, self._firm = np.array(instance.demands), firm_demands(instance)
+        left_out = sum(instance.demands) - self.units
+        self.has_bank = left_out > 0
+        self._state = state = blank_state(self.units, margin, len(weights), len(instance.models), left_out)._replace(
             weights=np.array(weights),
             tier_starts=np.array(tier_starts),
             random=aligned(new_state(*seeds), np.uint64),
@@ -115,9 +125,17 @@ class Walk:
         shares = np.cumsum(blurred + 1e-9)
         return self.free.start + np.searchsorted(shares, (np.arange(_SPOTS) + 0.5) * shares[-1] / _SPOTS)
 
-    def load(self, sequence: SequenceArray) -> None:
-        """Start again from here, and forget the best so far."""
+    def bank_beside(self, sequence: SequenceArray) -> Bank:
+        counts = np.bincount(sequence, minlength=len(self._demands))
+        return Bank(left_out=in_batches(self._demands - counts), droppable=counts - self._firm)
+
+    def load(self, sequence: SequenceArray, bank: Bank | None = None) -> None:
+        """Start again from here, and forget the best so far. It may be given only a part of the bank."""
         start = np.array(sequence)
+        if self.has_bank:
+            left_out, self._state.droppable[:] = bank or self.bank_beside(start)
+            self._state.bank[1] = self._state.bank[0] + len(left_out)
+            self._state.sequence[slice(*self._state.bank)] = left_out
         self._state.trial[: self.units] = self.sequence[:] = start[::-1]
         reverse_all(self.address)
         self._state.values[:] = self._simulate(start)

@@ -19,18 +19,20 @@ from ...objectives.moves import (
     FORWARD,
     MOVE_WORDS,
     Move,
+    is_from_bank,
     is_moved,
     piece_at,
     piece_count,
     set_piece,
     set_piece_count,
     set_tolerated,
+    take_from_bank,
 )
 
 FUNCTION, DATA, NEEDS_TRIAL, KEEPS_STATE, _KERNEL_WORDS = range(5)  # the columns of `kernels`
 CURRENT, BEST = range(2)  # the slots of `values`
 _TRIAL_FILLED, BEST_UNSAVED = range(2)  # the slots of `flags`
-FIRST_FREE, STOP_FREE = range(2)  # the slots of `free`
+FIRST_FREE, STOP_FREE = range(2)  # the slots of `free`, and of `bank`
 _ASK, _COMMIT = range(2)  # a kernel's `commit`
 
 
@@ -46,14 +48,16 @@ class WalkState(NamedTuple):
     flags: IntArray  # (2,)
     random: NDArray[np.uint64]  # (1,)
     free: IntArray  # (2,): the range of positions in which units may move
+    bank: IntArray  # (2,): the range of `sequence`, beyond its margin, that holds the left-out units it may bring in
+    droppable: IntArray  # (models,): how many more of each it may leave out
     main: int  # the index of the main tier; the veto is the next, and the last
     units: int
 
 
-def blank_state(units: int, margin: int, kernels: int) -> WalkState:
+def blank_state(units: int, margin: int, kernels: int, models: int, left_out: int) -> WalkState:
     # What is written on every move gets cache lines of its own, away from other threads' walks.
     return WalkState(
-        sequence=np.zeros(units + 2 * margin, np.int32)[margin:],
+        sequence=np.zeros(units + 2 * margin + left_out, np.int32)[margin:],
         trial=np.zeros(units + 2 * margin, np.int32)[margin:],
         best=np.zeros(units, np.int32),
         move=aligned(np.zeros(MOVE_WORDS), np.int64),
@@ -64,12 +68,14 @@ def blank_state(units: int, margin: int, kernels: int) -> WalkState:
         flags=aligned([0, 0], np.int64),
         random=aligned([0], np.uint64),
         free=np.array([0, units]),
+        bank=np.full(2, units + margin),
+        droppable=aligned(np.zeros(models), np.int64),
         main=0,
         units=units,
     )
 
 
-_STATE_POINTER = Struct(blank_state(units=0, margin=0, kernels=0)).pointer_type
+_STATE_POINTER = Struct(blank_state(units=0, margin=0, kernels=0, models=1, left_out=0)).pointer_type
 
 
 @inline
@@ -96,13 +102,25 @@ def set_reversal(walk: WalkState, first: int, last: int) -> None:
     set_piece(walk.move, 1, new=last + 1, old=last + 1, length=walk.units - last - 1, direction=FORWARD)
 
 
+@inline
+def set_replacement(walk: WalkState, dropped: int, added: int, origin: int) -> None:
+    """Propose that the unit in one position goes, and that one from the bank ends up in another, or in the same."""
+    if dropped == added:
+        set_reversal(walk, added, added)
+    elif dropped < added:
+        set_exchange(walk, dropped, 1, dropped + 1, added - dropped)
+    else:
+        set_exchange(walk, added, dropped - added, dropped, 1)
+    take_from_bank(walk.move, 1 if dropped < added else 0, origin)
+
+
 @lean
 def _rearrange(move: Move, target: Units, source: Units) -> None:
     for index in range(piece_count(move) - 1):
         piece = piece_at(move, index)
         if piece.direction < 0:
             for x in range(piece.length):
-                target[piece.new + x] = source[piece.old - x]
+                target[piece.new + x] = source[piece.origin - x]
         elif piece.new != piece.old:
             for x in range(piece.length):
                 target[piece.new + x] = source[piece.old + x]
@@ -168,6 +186,16 @@ def drop(walk: WalkState) -> None:
         _copy_moved(walk.move, target=walk.trial, source=walk.sequence)
 
 
+@inline
+def _update_bank(walk: WalkState) -> None:
+    for index in range(piece_count(walk.move) - 1):
+        piece = piece_at(walk.move, index)
+        if is_from_bank(piece):
+            walk.droppable[walk.sequence[piece.origin]] += 1
+            walk.droppable[walk.sequence[piece.old]] -= 1
+            walk.sequence[piece.origin] = walk.sequence[piece.old]
+
+
 @lean
 def take(address: int, change: float, improves_guard: bool) -> None:
     """Make the proposed move, whose change to the main tier is known."""
@@ -183,6 +211,7 @@ def take(address: int, change: float, improves_guard: bool) -> None:
         if walk.kernels[at + KEEPS_STATE]:
             function, data = walk.kernels[at + FUNCTION], walk.kernels[at + DATA]
             call_kernel(function, data, _COMMIT, walk.sequence, walk.trial, walk.move)
+    _update_bank(walk)
     _copy_moved(walk.move, target=walk.sequence, source=walk.trial)
     walk.flags[_TRIAL_FILLED] = False
     walk.values[CURRENT] += change

@@ -27,7 +27,7 @@ def with_rules(instance: Instance, rules: RuleTable, note: Note) -> Instance:
             others.append(row)
             continue
         model = models[resolve(row.subject, "model", models)]
-        earliest, latest = narrowed_range(model.earliest, model.latest, row)
+        earliest, latest = narrowed_range(model.earliest, model.latest, row)  # type: ignore[arg-type]
         with located(row.subject.place):
             models[model.name] = dataclasses.replace(model, earliest=earliest, latest=latest)
         if row.name:

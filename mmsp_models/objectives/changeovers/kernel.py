@@ -8,7 +8,7 @@ from ...core.arrays import IntArray
 from ...native.compiling import inline
 from ...native.pointers import Pointer
 from ..kernels import Kernel, Units, with_empty_row
-from ..moves import Move, first_change, old_cut, piece_at, piece_count, source_of
+from ..moves import Move, first_change, old_cut, origin_of, piece_at, piece_count
 
 
 class _Pairs(NamedTuple):
@@ -40,11 +40,11 @@ def _change(data: Pointer[_Pairs], commit: int, sequence: Units, trial: Units, m
     for index in range(piece_count(move)):
         piece = piece_at(move, index)
         cut = old_cut(piece)
-        change += _cost(pairs, before, sequence[piece.old]) - _cost(pairs, sequence[cut - 1], sequence[cut])
+        change += _cost(pairs, before, sequence[piece.origin]) - _cost(pairs, sequence[cut - 1], sequence[cut])
         if piece.direction < 0 and pairs.directed:
             for t in range(cut, piece.old):
                 change += _cost(pairs, sequence[t + 1], sequence[t]) - _cost(pairs, sequence[t], sequence[t + 1])
-        before = sequence[source_of(piece, piece.length - 1)]
+        before = sequence[origin_of(piece, piece.length - 1)]
     return float(change)
 
 
@@ -55,10 +55,10 @@ def _cycle_change(data: Pointer[_Pairs], commit: int, sequence: Units, trial: Un
     old_first = new_first = sequence[0]
     old_last = new_last = sequence[rest.new + rest.length - 1]
     if first_change(move) == 0:
-        new_first = sequence[piece_at(move, 0).old]
+        new_first = sequence[piece_at(move, 0).origin]
     if rest.length == 0:
         closing = piece_at(move, piece_count(move) - 2)
-        new_last = sequence[source_of(closing, closing.length - 1)]
+        new_last = sequence[origin_of(closing, closing.length - 1)]
     wrapped = _cost(pairs, new_last, new_first) - _cost(pairs, old_last, old_first)
     from_previous = _cost(pairs, sequence[-1], new_first) - _cost(pairs, sequence[-1], old_first)
     return float(wrapped - from_previous)

@@ -7,6 +7,7 @@ import numpy as np
 from ...automata.form import by_model
 from ...core import limits
 from ...core.arrays import IntArray, SequenceArray
+from ...core.bank import firm_demands
 from ...core.instance import Instance, model_indices
 from ...core.result import Trace
 from ...core.rules.run_limits import longest_runs
@@ -66,7 +67,7 @@ class ChangeoverSimulator(Simulator):
 
     def least_runs(self) -> IntArray:
         """(kinds,): every sequence that keeps the hard rules has so many runs of each."""
-        units = np.bincount(self.kinds, self.instance.demands).astype(np.int64)
+        units = np.bincount(self.kinds, firm_demands(self.instance)).astype(np.int64)
         return -(-units // longest_runs(self.instance, self.kinds))
 
     def summands(self) -> list[Summand]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ...core import checks, limits
 from ...core.arrays import FloatArray
 from ...core.attributes import require_values
+from ...core.bank import require_fixed_mix
 from ...core.instance import Instance, attribute_values
 from ..base import BuiltIn, compared_attribute, require_data, require_present, require_times
 
@@ -74,16 +75,21 @@ def loads_of(objective: Variation, instance: Instance) -> Sequence[Sequence[floa
     return instance.times
 
 
-require_data.register(WorkloadVariation | ModelWorkloadVariation, require_times)
+@require_data.register
+def _need_times(objective: WorkloadVariation | ModelWorkloadVariation, instance: Instance) -> None:
+    require_fixed_mix(instance, objective.name)
+    require_times(objective, instance)
 
 
 @require_data.register
 def _need_parts(objective: PartVariation, instance: Instance) -> None:
+    require_fixed_mix(instance, objective.name)
     require_present(objective, resources_of(objective, instance), "the models' 'parts'")
 
 
 @require_data.register
 def _need_attribute(objective: UsageVariation, instance: Instance) -> None:
+    require_fixed_mix(instance, objective.name)
     if objective.attribute is not None:
         require_values(instance, objective.attribute, objective.name)
         values = len(resources_of(objective, instance))

@@ -23,7 +23,7 @@ from ...core.arrays import IntArray, SequenceArray
 from ...core.errors import InputError, UnsupportedError
 from ...core.instance import Instance
 from ...core.rules.base import PlantRule
-from ...core.sequences import in_batches, indices_of, names_of
+from ...core.sequences import indices_of, names_of, random_sequence
 from ...core.ticks import SAFE_TOTAL, common_step
 from ..base import Objective, own_methods
 
@@ -124,10 +124,10 @@ class OwnObjective(Objective):
         if sum(part.costs.table.ceiling() * part.tick / tick for part in parts if part.costs) > SAFE_TOTAL:
             parts = [part._replace(obstacle="its costs have too many digits") for part in self.parts]
         found = dataclasses.replace(self, parts=tuple(parts))
-        random, units = np.random.default_rng(0), in_batches(self.instance.demands)
+        random = np.random.default_rng(0)
         for _ in range(_SAMPLES if "cost" in own_methods(self.given) else 0):
             if not is_late():
-                found.confirm(random.permutation(units).tolist())
+                found.confirm(random_sequence(self.instance, random).tolist())
         return found
 
     def plain_cost(self, sequence: Sequence[int]) -> int:
@@ -200,7 +200,7 @@ def _listed(returned: object) -> list[Automaton]:
 
 
 def _with_tables(part: Part, instance: Instance, cells: int, check: Callable[[], None]) -> Part:
-    table, inputs, *_ = tabulate_checked(part.automaton, instance.demands, cells, check)
+    table, inputs, *_ = tabulate_checked(part.automaton, instance.demands, instance.n_units, cells, check)
 
     def table_of(costs: IntArray, finals: IntArray) -> Tabulated | None:
         own = Tabulated(dataclasses.replace(table, costs=costs, finals=finals), inputs)

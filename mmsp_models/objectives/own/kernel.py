@@ -78,12 +78,12 @@ def _change(data: Pointer[_Tables], commit: int, sequence: Units, trial: Units, 
     tables, change = line.tables, 0
     _set_current(line, first_change(move))
     for index in range(piece_count(move)):
-        new, old, length, direction = piece_at(move, index)
+        new, old, length, direction, origin = piece_at(move, index)
         # A commit overwrites the states, so it can trust only those of a piece that stays where it is.
         may_rejoin = direction > 0 and (new == old or not (commit or line.is_positional))
         for x in range(length):
             source = old + x * direction
-            inputs, shifts = sequence[source] * tables, line.phases[new + x] * tables
+            inputs, shifts = sequence[origin + x * direction] * tables, line.phases[new + x] * tables
             cost = differences = 0
             for j in range(tables):
                 state = line.current[j]

@@ -138,7 +138,7 @@ class PrecedenceChecker(Checker[Precedence], kind=Precedence):
     def kernels(self) -> list[Kernel]:
         late_units = np.array(self.instance.demands) @ self._late
         return [
-            precedence_kernel(self._early[:, index], self._late[:, index], int(self.weights[index]))
+            precedence_kernel(self._early[:, index], self._late[:, index], self.units, int(self.weights[index]))
             for index in np.flatnonzero(late_units)
         ]
 

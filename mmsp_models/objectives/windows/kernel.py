@@ -28,7 +28,19 @@ from ...native.lanes import (
 )
 from ...native.pointers import Pointer
 from ..kernels import Kernel, Units, with_empty_row
-from ..moves import FORWARD, MOST_PIECES, Move, first_change, is_moved, old_cut, piece_at, piece_count, source_of
+from ..moves import (
+    FORWARD,
+    MOST_PIECES,
+    Move,
+    first_change,
+    is_moved,
+    old_cut,
+    origin_of,
+    piece_at,
+    piece_count,
+    source_of,
+)
+from ..unit_kernel import unit_kernels
 
 # The longest window whose history fits a lane, and whose violations over four cuts cannot wrap it. Validity needs both.
 _LONGEST_IN_INT8, _LONGEST_IN_INT16 = 6, 16
@@ -87,7 +99,9 @@ def window_kernels(rules: Windows, units: int) -> list[Kernel]:
     short = np.flatnonzero(rules.size <= _LONGEST_IN_INT16)
     long = np.flatnonzero(rules.size > _LONGEST_IN_INT16)
     kernels = [_short_kernel(rules.only(short[at : at + LANES]), units) for at in range(0, len(short), LANES)]
-    return kernels + [_long_kernel(rules, j) for j in long.tolist()]
+    single = rules.only(np.flatnonzero(rules.size == 1))  # these windows cross no cut
+    misses = np.clip(np.maximum(single.flags - single.high, single.low - single.flags), 0, rules.cap)
+    return [*kernels, *(_long_kernel(rules, j) for j in long.tolist()), *unit_kernels(misses @ single.weight)]
 
 
 def _short_kernel(rules: Windows, units: int) -> Kernel:
@@ -159,7 +173,7 @@ def _short_change(data: Pointer[_Short], commit: int, sequence: Units, trial: Un
         old_bits = _history(rules, sequence, cut - 1, FORWARD)
         last_piece = index == piece_count(move) - 1  # its windows may end past the end of the day
         for x in range(rules.reach if last_piece else min(piece.length, rules.reach)):
-            bits = _shifted_in(rules, bits, sequence[source_of(piece, x)])
+            bits = _shifted_in(rules, bits, sequence[origin_of(piece, x)])
             old_bits = _shifted_in(rules, old_bits, sequence[cut + x])
             gained = _violations(rules, bits, piece.new + x, x)
             lost = _violations(rules, old_bits, cut + x, x)

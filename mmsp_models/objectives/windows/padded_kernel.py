@@ -34,7 +34,18 @@ from ...native.lanes import (
 )
 from ...native.pointers import Pointer
 from ..kernels import Kernel, Units, with_empty_row
-from ..moves import MOST_PIECES, Move, Piece, first_change, is_moved, old_cut, piece_at, piece_count, source_of
+from ..moves import (
+    MOST_PIECES,
+    Move,
+    Piece,
+    first_change,
+    is_moved,
+    old_cut,
+    origin_of,
+    piece_at,
+    piece_count,
+    source_of,
+)
 from .kernel import Windows, window_kernels
 
 # Validity needs it: a cut is crossed by p bunches, each in fewer windows than the size, and their sum must fit a lane.
@@ -178,10 +189,10 @@ def _change(data: Pointer[_Gaps], commit: int, sequence: Units, trial: Units, mo
             change = add(change, gained)
             continue
         for x in range(piece.length):
-            source = source_of(piece, x)
+            source, model = source_of(piece, x), sequence[origin_of(piece, x)]
             lost = _closed_by(rules, load(rules.behind, source * LANES), sequence[source])
-            change = add(change, subtract(_closed_by(rules, behind, sequence[source]), lost))
-            behind = _forward(rules, behind, sequence[source])
+            change = add(change, subtract(_closed_by(rules, behind, model), lost))
+            behind = _forward(rules, behind, model)
     rest = piece_at(move, piece_count(move) - 1).new * LANES
     ahead = load(rules.ahead, rest)
     change = add(change, subtract(_across(rules, behind, ahead), _across(rules, load(rules.behind, rest), ahead)))

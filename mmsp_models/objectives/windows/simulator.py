@@ -6,6 +6,7 @@ import numpy as np
 
 from ...automata.form import by_model
 from ...core.arrays import IntArray, SequenceArray
+from ...core.bank import is_bank, least_total
 from ...core.instance import Instance
 from ...core.result import Trace
 from ...core.sequences import indices_of
@@ -73,22 +74,28 @@ class SpacingSimulator(Simulator):
             last_end=units - 2 + size if self.padded else np.full_like(size, units - 1),
             cap=units + reach if objective.counts_units else 1,
         )
-        self.totals = np.array(instance.demands) @ rules.flags  # (options,): today's units with each
-        everything = self.totals + rules.flags[self.previous].sum(axis=0)
-        copies = asked - size if self.padded else np.zeros_like(size)
-        self.in_copies = copies * np.clip(everything - rules.high, 0, rules.cap)
-        self.constant = int(self.in_copies @ weights)
+        self.totals = least_total(instance, rules.flags)  # (options,): today's units with each, at the least
+        everything = rules.flags[self.previous].sum(axis=0) - least_total(instance, -rules.flags)  # at the most
+        self._copies = asked - size if self.padded else np.zeros_like(size)
+        self.constant = 0 if is_bank(instance) else int(self._in_copies(self.totals[None])[0] @ weights)
         can_overfill = np.minimum(size, everything) > rules.high
         has_windows = rules.first_end <= rules.last_end
         self.active = np.flatnonzero(can_overfill & has_windows & (weights > 0))
+        # In a bank the copies are no constant. They weigh on the one window that holds every unit.
+        last = np.full_like(size, units - 1)
+        self._whole_day = rules._replace(weight=weights * self._copies, first_end=last, last_end=last)
+        self._copied = self.active[(self._copies[self.active] > 0) & is_bank(instance)]
 
     def costs(self, sequences: SequenceArray) -> IntArray:
-        return count_windows(sequences, self.previous, self.rules, np.zeros((0, 0), np.int64)) + self.constant
+        costs = count_windows(sequences, self.previous, self.rules, np.zeros((0, 0), np.int64))
+        if len(self._copied):
+            return costs + self._in_copies(self.rules.flags[sequences].sum(axis=1)) @ self.rules.weight
+        return costs + self.constant
 
     def trace(self, sequence: SequenceArray) -> Trace:
         log = np.zeros((len(sequence), len(self.names)), np.int64)
         count_windows(sequence[None], self.previous, self.rules, log)
-        log[-1] += self.in_copies
+        log[-1] += self._in_copies(self.rules.flags[sequence].sum(axis=0))
         return Trace(columns=self.names, cost=self.in_units(log * self.rules.weight), overload=log)
 
     def features(self) -> IntArray:
@@ -96,21 +103,28 @@ class SpacingSimulator(Simulator):
 
     def kernels(self) -> list[Kernel]:
         rules, units = self.rules.only(self.active), self.instance.n_units
+        copies = window_kernels(self._whole_day.only(self._copied), units)
         if self.padded and rules.cap > 1:
-            return padded_kernels(rules, units, len(self.previous))
-        return window_kernels(rules, units)
+            return padded_kernels(rules, units, len(self.previous)) + copies
+        return window_kernels(rules, units) + copies
 
     def summands(self) -> list[Summand]:
         counts_windows = self.rules.cap == 1
         return [
             Summand(
-                window_automaton(self.rules, j, self.previous, self.instance, counts_windows=counts_windows),
-                weight=int(self.rules.weight[j]),
+                window_automaton(rules, j, self.previous, self.instance, counts_windows=counts_windows),
+                weight=int(rules.weight[j]),
                 column=j,
                 label=self.names[j],
             )
-            for j in self.active.tolist()
+            for rules, options in ((self.rules, self.active), (self._whole_day, self._copied))
+            for j in options.tolist()
         ]
+
+    def _in_copies(self, totals: IntArray) -> IntArray:
+        """The violations in each option's copies, given today's units with it."""
+        everything = totals + self.rules.flags[self.previous].sum(axis=0)
+        return self._copies * np.clip(everything - self.rules.high, 0, self.rules.cap)
 
 
 def window_automaton(

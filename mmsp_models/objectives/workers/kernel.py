@@ -72,6 +72,11 @@ def worker_kernels(
     return kernels
 
 
+def unavoidable_costs(drifts: IntArray, rooms: IntArray, weights: IntArray, skips: bool) -> IntArray:
+    """(models,): what those kernels leave out, as a unit costs it wherever it stands."""
+    return ((drifts > 0) & (rooms == 0) if skips else np.maximum(0, drifts - rooms)) @ weights
+
+
 def _change(data: Pointer[_Workers], commit: int, sequence: Units, trial: Units, move: Move) -> float:
     line = data[0]
     room = load(line.rooms, 0)
@@ -80,7 +85,8 @@ def _change(data: Pointer[_Workers], commit: int, sequence: Units, trial: Units,
     old_end = load(line.starts, line.units * LANES)
     change = 0
     for index in range(piece_count(move)):
-        new, old, length, direction = piece_at(move, index)  # unpacked, LLVM specialises the loop below further
+        # Unpacked, LLVM specialises the loop below further.
+        new, old, length, direction, origin = piece_at(move, index)
         # A commit overwrites the states, so it can trust only those of a piece that stays where it is.
         may_rejoin = direction > 0 and length > 1 and (new == old or not commit)
         for x in range(length):
@@ -88,7 +94,7 @@ def _change(data: Pointer[_Workers], commit: int, sequence: Units, trial: Units,
             if may_rejoin and same(start, load(line.starts, source * LANES)):
                 start = load(line.starts, (old + length) * LANES)
                 break
-            end = most(add(start, load(line.drifts, sequence[source] * LANES)), zero)
+            end = most(add(start, load(line.drifts, sequence[origin + x * direction] * LANES)), zero)
             over = excess(end, room)
             cost = _total(line, least(over, one) if line.skips else over)
             if commit:

@@ -54,7 +54,7 @@ def _change(data: Pointer[_Line], commit: int, sequence: Units, trial: Units, mo
     line = data[0]
     now, change = first_change(move), 0
     for index in range(piece_count(move)):
-        new, old, length, direction = piece_at(move, index)
+        new, old, length, direction, origin = piece_at(move, index)
         # A commit overwrites the states, so it can trust only those of a piece that stays where it is.
         may_rejoin = direction > 0 and length > 1 and (new == old or not commit)
         for x in range(length):
@@ -63,7 +63,7 @@ def _change(data: Pointer[_Line], commit: int, sequence: Units, trial: Units, mo
                 now = old + length
                 break
             following = line.units + 1 + (now == line.units + 1)
-            cost = _step(line, now, sequence[source], following)
+            cost = _step(line, now, sequence[origin + x * direction], following)
             if commit:
                 _copy(line, now, new + x)
                 line.costs[new + x] = cost

@@ -9,6 +9,7 @@ from ...automata.form import Automaton, by_model
 from ...automata.interruptions import FreeLine
 from ...automata.workers import Place, Worker
 from ...core.arrays import IntArray, SequenceArray
+from ...core.bank import is_bank
 from ...core.errors import SolverError
 from ...core.instance import Instance
 from ...core.result import Trace
@@ -17,10 +18,11 @@ from ...core.ticks import LineTicks, require_safe, to_ticks
 from ...native.compiling import inline, jit
 from ..kernels import Kernel
 from ..simulator import Simulator, Summand, public_form
+from ..unit_kernel import unit_kernels
 from . import UtilityWork, WorkerPolicy
 from .automata import forced_automaton, free_automaton
 from .free_kernel import free_kernel
-from .kernel import worker_kernels
+from .kernel import unavoidable_costs, worker_kernels
 from .linked_kernel import linked_kernel
 
 _START, _FINISH, _OVERLOAD, _COST = range(4)
@@ -146,10 +148,14 @@ class WorkerSimulator(Simulator):
         return WorkerSimulator(UtilityWork(regenerate=self.regenerate), self.instance) if self.is_free else None
 
     def kernels(self) -> list[Kernel]:
-        units = self.instance.n_units
+        units, chooses_units = self.instance.n_units, is_bank(self.instance)
+        if self.is_free and chooses_units:  # each unit keeps its column of the matching, so none can be replaced
+            return super().kernels()
         k = [k for k, worker in self._workers.items() if not worker.is_linked]
         own = self.drifts[:, k], self.rooms[k], self.first_starts[k], self.weights[k]
         kernels = worker_kernels(*own, units, self.skips, self.regenerate)
+        if chooses_units:
+            kernels += unit_kernels(unavoidable_costs(self.drifts[:, k], self.rooms[k], self.weights[k], self.skips))
         if k := self._forced():
             kernels.append(
                 linked_kernel([self._workers[each] for each in k], self.drifts[:, k], self.weights[k], units)

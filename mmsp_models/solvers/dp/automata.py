@@ -89,6 +89,8 @@ class _Pass:
             penalties=penalties_between(goal.members),
             hard=np.array([member.row == HARD for member in goal.members], bool),
             demands=goal.demands,
+            optional=goal.demands - goal.firm,
+            left_out=int(goal.demands.sum()) - goal.units,
             strides=demand_strides(goal.demands),
             limits=np.array([self._cutoff(), *(cap + 1 for cap in goal.caps)], np.int64),
             history_costs=np.zeros((0, 0, 0), np.int64),

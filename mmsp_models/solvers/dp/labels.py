@@ -39,6 +39,8 @@ class Line(NamedTuple):
     penalties: Penalties
     hard: BoolArray  # (members,)
     demands: IntArray  # (models,)
+    optional: IntArray  # (models,): so many may remain at the end
+    left_out: int  # so many do
     strides: IntArray  # (models,), of a key
     limits: IntArray  # (rows,): the least that is too much, which is the cut-off, or a cap plus 1
     history_costs: IntArray  # (labels, models, rows), in steps, for the layer being extended; or empty
@@ -62,7 +64,7 @@ class _Scratch(NamedTuple):
     """What all the labels of one key share, and room for one label's sums."""
 
     cells: IntArray  # (members,): where the remaining demand begins in each table of costs to go
-    owed: IntArray  # (rows,): the remaining demand times its multipliers
+    owed: IntArray  # (rows,): the least that the multipliers of the units still to come add up to
     alone: IntArray  # (rows,), in steps: the members' own costs to go
     beside: IntArray  # (rows,), in steps: what to add to the guide's walk
 
@@ -96,13 +98,14 @@ def extend(
                 key = old.keys[cursors[model]] - line.strides[model]
         if key < 0:
             return written
-        _prepare_key(line, alone, guide, key, left, scratch)
+        fits_firm_units = _prepare_key(line, alone, guide, key, left, scratch)
         count = 0
         for model in range(models):
             while cursors[model] < stops[model] and old.keys[cursors[model]] - line.strides[model] == key:
                 # A full digit means that the subtraction borrowed: the parent has none of this model left.
                 if (
                     left[model] < line.demands[model]
+                    and fits_firm_units
                     and _step(line, phase, old, cursors[model], model, found, count)
                     and _may_win(line, alone, guide, scratch, old, cursors[model], model, found, count)
                 ):
@@ -119,17 +122,23 @@ def extend(
 
 
 @inline
-def _prepare_key(line: Line, alone: CostsToGo, guide: Guide, key: int, left: IntArray, scratch: _Scratch) -> None:
+def _prepare_key(line: Line, alone: CostsToGo, guide: Guide, key: int, left: IntArray, scratch: _Scratch) -> bool:
+    """False if too few optional units are left to leave out, so that a firm one would find no position."""
+    optional = 0
     for k in range(len(scratch.cells)):
         scratch.cells[k] = alone.offsets[k]
     for row in range(len(scratch.owed)):
         scratch.owed[row] = 0
     for model in range(len(left)):
         key, left[model] = divmod(key, line.demands[model] + 1)
+        firm = max(0, left[model] - line.optional[model])
+        optional += left[model] - firm
         for row in range(len(scratch.owed)):
-            scratch.owed[row] += left[model] * guide.multipliers[row, model]
+            multiplier = guide.multipliers[row, model]
+            scratch.owed[row] += multiplier * (firm if multiplier > 0 else left[model])
         for k in range(len(scratch.cells)):
             scratch.cells[k] += left[model] * alone.strides[model, k]
+    return optional >= line.left_out
 
 
 @inline
@@ -186,7 +195,7 @@ def _may_win(
 
 @inline
 def _guided(line: Line, guide: Guide, scratch: _Scratch, node: int, out: Labels, at: int, row: int) -> int:
-    """A bound on one row of the whole day: the rest of it is a walk from the node, with just the remaining demand."""
+    """A bound on one row of the whole day: the rest of it is a walk from the node, within the remaining demand."""
     rest = guide.distances[row, node] + scratch.owed[row]
     if row == 0:
         # For a day that keeps a cap, its multiplier adds nothing above 0.

@@ -4,6 +4,7 @@ from ...heuristics.improve.search import improve_briefly
 from ...objectives.changeovers import Changeovers
 from ...objectives.levelling import Variation
 from ...objectives.own import OwnObjective
+from ...objectives.urgency import Urgency
 from ...objectives.windows import Spacing
 from ...objectives.workers import WorkerPolicy
 from ...running import Run
@@ -16,7 +17,7 @@ from .widths import Widths
 _USUAL = Widths()
 
 
-@method("dp", "", WorkerPolicy, Spacing, Variation, Changeovers, OwnObjective, exact=True, general=True)
+@method("dp", "", WorkerPolicy, Spacing, Variation, Changeovers, Urgency, OwnObjective, exact=True, general=True)
 def dp(
     run: Run, *, first_width: int = _USUAL.first, growth: float = _USUAL.growth, last_width: int = _USUAL.last
 ) -> None:

@@ -3,6 +3,8 @@
 A walk's *tally* is its count of each model, and then its reduced cost as a share of all that is allowed. Its weight is
 `exp(tilt @ tally)`. Of all distributions with the wanted mean, one of this form is the most spread out, and Newton's
 method finds its tilt. All of this is in floats: it only guides a search.
+
+In an order bank, the units that are left out count towards the tally too, so that it still comes to the demands.
 """
 
 from collections.abc import Sequence
@@ -40,14 +42,36 @@ class Layer(NamedTuple):
         return tallies
 
 
+class Leftover(NamedTuple):
+    """Each model leaves out from none to all of its optional units, whatever the walk and the other models do."""
+
+    optional: IntArray  # (models,)
+    shares: FloatArray  # (models,): of the allowed reduced cost, for each unit that is left out
+
+    def moments(self, tilt: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+        """The logarithm of the weight of all choices, and the mean and covariance of their tally."""
+        tallies = np.column_stack([np.eye(len(self.optional)), self.shares])  # of one unit
+        log_weight, means, variances = 0.0, np.zeros(len(tallies)), np.zeros(len(tallies))
+        for model in np.flatnonzero(self.optional):
+            counts = np.arange(self.optional[model] + 1)
+            exponents = counts * (tallies[model] @ tilt)
+            log_total = np.logaddexp.reduce(exponents)
+            chances, log_weight = np.exp(exponents - log_total), log_weight + log_total
+            means[model] = chances @ counts
+            variances[model] = chances @ (counts - means[model]) ** 2
+        return log_weight, means @ tallies, tallies.T * variances @ tallies
+
+
 class Ensemble:
-    def __init__(self, layers: Sequence[Layer], nodes: int, tilt: FloatArray, clock: Clock) -> None:
+    def __init__(self, layers: Sequence[Layer], nodes: int, leftover: Leftover, tilt: FloatArray, clock: Clock) -> None:
+        self._leftover = leftover
+        log_scale, self._leftover_mean, self._leftover_covariance = leftover.moments(tilt)
         self._layers, self._nodes, self.tilt, self._clock = layers, nodes, tilt, clock
         self.log_weights = np.zeros((len(layers) + 1, nodes))  # of all the ways on from a node, after t units
         self._chances: list[FloatArray] = []  # by position: of each edge, from its source
         self._means: Tallies | None = None
         self._covariances: FloatArray | None = None
-        after, log_scale = np.ones(nodes), 0.0
+        after = np.ones(nodes)
         for t, layer in reversed(list(enumerate(layers))):
             clock.check()
             exponents = tilt[layer.models] + tilt[-1] * layer.shares
@@ -64,7 +88,8 @@ class Ensemble:
         if (distance := step @ missing) < _NEAR_ENOUGH:
             return None
         lengths = min(1, _LONGEST_STEP / np.sqrt(distance)) / 2 ** np.arange(_MOST_HALVINGS)
-        trials = (Ensemble(self._layers, self._nodes, self.tilt + length * step, self._clock) for length in lengths)
+        tilts = (self.tilt + length * step for length in lengths)
+        trials = (Ensemble(self._layers, self._nodes, self._leftover, tilt, self._clock) for tilt in tilts)
         return next((each for each in trials if each.entropy(wanted) < self.entropy(wanted)), None)
 
     @property
@@ -86,6 +111,7 @@ class Ensemble:
         from scipy.sparse import csr_array
 
         means = np.zeros((len(self._layers) + 1, self._nodes, len(self.tilt)), np.float32)
+        means[-1] = self._leftover_mean
         for t, layer in reversed(list(enumerate(self._layers))):
             self._clock.check()
             starts, chances = np.searchsorted(layer.sources, np.arange(self._nodes + 1)), self._chances[t]
@@ -96,8 +122,8 @@ class Ensemble:
 
     def _sampled_covariances(self) -> FloatArray:
         width = len(self.tilt)
-        covariances = np.tile(_RIDGE * np.eye(width), (len(self._layers) + 1, 1, 1))
-        rest = np.zeros((_SAMPLES, width))
+        covariances = np.tile(_RIDGE * np.eye(width) + self._leftover_covariance, (len(self._layers) + 1, 1, 1))
+        rest = np.tile(self._leftover_mean, (_SAMPLES, 1))
         for t, chosen in reversed(list(enumerate(self._sample()))):
             rest += self._layers[t].tallies(chosen, width)
             deviations = rest - self.means[t, self._layers[t].sources[chosen]]

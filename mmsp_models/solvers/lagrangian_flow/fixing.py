@@ -18,6 +18,7 @@ class Fixing(NamedTuple):
     paths: Paths  # in 1 / scale steps, as is `within`; the graph has no hubs
     within: int
     target: int  # in steps
+    multipliers: IntArray  # (models,), of the demands
 
     @property
     def graph(self) -> Graph:

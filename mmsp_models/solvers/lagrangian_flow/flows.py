@@ -6,6 +6,7 @@ there is none. A flow that falls into pieces is cut off by rows that every walk 
 
 import contextlib
 import enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,23 +29,30 @@ class Verdict(enum.Enum):
     OPEN = "the solver gave no answer"
 
 
-class FlowModel:
-    """Each row says that `weights @ flow[arcs]` is at most `most`, or just that if it is an equation."""
+class _Row(NamedTuple):
+    """`weights @ flow[arcs]` lies from `least` to `most`."""
 
+    arcs: IntArray
+    weights: IntArray
+    most: int
+    least: int | None = None
+
+
+class FlowModel:
     def __init__(self, network: Network, goal: Goal, target: int) -> None:
         self._network = network
         self._capacities = np.minimum(network.capacities, goal.demands[network.models])
-        self._rows: list[tuple[IntArray, IntArray, int, bool]] = []
+        self._rows: list[_Row] = []
         arcs = np.arange(len(network.sources))
         moves = arcs[network.sources != network.targets]
         supplies = np.zeros(network.places, np.int64)
         supplies[0], supplies[-1] = 1, -1
         ends = np.append(network.sources[moves], network.targets[moves])
-        self._add_sums(ends, np.tile(moves, 2), np.repeat([1, -1], len(moves)), supplies)
-        self._add_sums(network.models, arcs, np.ones_like(arcs), goal.demands)
-        self._add_sums(network.passages, arcs, np.ones_like(arcs), network.passage_counts)
+        self._add_sums(ends, np.tile(moves, 2), np.repeat([1, -1], len(moves)), supplies, supplies)
+        self._add_sums(network.models, arcs, np.ones_like(arcs), goal.firm, goal.demands)
+        self._add_sums(network.passages, arcs, np.ones_like(arcs), network.passage_counts, network.passage_counts)
         for costs, most in zip(network.costs, [target, *goal.caps_on(goal.members)]):
-            self._rows.append((arcs[costs != 0], costs[costs != 0], int(most), False))
+            self._rows.append(_Row(arcs[costs != 0], costs[costs != 0], int(most)))
 
     def walk(self, run: Run) -> list[int] | Verdict:
         """The arcs of a cheap walk, in order."""
@@ -60,10 +68,10 @@ class FlowModel:
                 return flow
         return Verdict.OPEN
 
-    def _add_sums(self, rows: IntArray, arcs: IntArray, weights: IntArray, totals: IntArray) -> None:
+    def _add_sums(self, rows: IntArray, arcs: IntArray, weights: IntArray, lows: IntArray, highs: IntArray) -> None:
         order = np.argsort(rows, kind="stable")
-        for own, total in zip(np.split(order, np.searchsorted(rows[order], np.arange(1, len(totals)))), totals):
-            self._rows.append((arcs[own], weights[own], int(total), True))
+        for own, low, high in zip(np.split(order, np.searchsorted(rows[order], np.arange(1, len(lows)))), lows, highs):
+            self._rows.append(_Row(arcs[own], weights[own], int(high), int(low)))
 
     def _require_entry(self, places: BoolArray, flow: IntArray) -> None:
         """A walk starts outside these places, so it takes an arc from one of them only if it enters them."""
@@ -71,14 +79,15 @@ class FlowModel:
         entries = np.flatnonzero(places[self._network.targets] & ~from_inside)
         for arc in np.flatnonzero(from_inside & (flow > 0)):
             weights = np.append(np.full(len(entries), -self._capacities[arc]), 1)
-            self._rows.append((np.append(entries, arc), weights, 0, False))
+            self._rows.append(_Row(np.append(entries, arc), weights, 0))
 
     def _by_highs(self, run: Run) -> IntArray | Verdict:
         """It never says that there is none."""
-        arcs, weights, most, is_equation = zip(*self._rows)
+        arcs, weights, most, least = zip(*self._rows)
         starts, upper = np.cumsum([0, *map(len, arcs)]), np.array(most, float)
         entries = np.concatenate(weights).astype(float)
-        rows = Rows(starts, np.concatenate(arcs), entries, np.where(is_equation, upper, -np.inf), upper)
+        lower = np.array([-np.inf if each is None else each for each in least], float)
+        rows = Rows(starts, np.concatenate(arcs), entries, lower, upper)
         costs, capacities = self._network.costs[0].astype(float), self._capacities.astype(float)
         program = Program(costs, np.zeros(len(costs)), capacities, np.ones(len(costs), bool), rows)
         with calling_a_solver(threads=1):
@@ -89,9 +98,9 @@ class FlowModel:
         return flow if self._keeps_every_row(flow) else Verdict.OPEN
 
     def _keeps_every_row(self, flow: IntArray) -> bool:
+        totals = (row.weights @ flow[row.arcs] for row in self._rows)
         return all(
-            weights @ flow[arcs] == most if is_equation else weights @ flow[arcs] <= most
-            for arcs, weights, most, is_equation in self._rows
+            total <= row.most and (row.least is None or total >= row.least) for row, total in zip(self._rows, totals)
         )
 
     def _by_cp_sat(self, run: Run) -> IntArray | Verdict:
@@ -99,9 +108,9 @@ class FlowModel:
 
         model = cp_model.CpModel()
         flow = [model.new_int_var(0, capacity, "") for capacity in self._capacities.tolist()]
-        for arcs, weights, most, is_equation in self._rows:
+        for arcs, weights, most, least in self._rows:
             total = cp_model.LinearExpr.weighted_sum([flow[arc] for arc in arcs], weights.tolist())
-            model.add(total == most if is_equation else total <= most)
+            model.add_linear_constraint(total, cp_model.INT_MIN if least is None else least, most)
         with contextlib.suppress(UnsupportedError):  # its sums could overflow
             solver, status = run_solver(run, model, linearization_level=_FULL_LINEARISATION)
             if status == "INFEASIBLE":

@@ -122,7 +122,7 @@ class GapClosing:
             if dual.bound > target:
                 return None
             multipliers, within = dual.multipliers, target * goal.scale - int(dual.value)
-            fixing = Fixing(dual.paths(), within, target)
+            fixing = Fixing(dual.paths(), within, target, multipliers.demands)
         return fixing
 
     def _found(self, models: IntArray, cost: int) -> None:

@@ -15,7 +15,7 @@ from ...bounds.lagrangian.goals import Goal
 from ...core.arrays import FloatArray, IntArray
 from ...heuristics.beam import Beam
 from ...running import Clock
-from .ensembles import Ensemble, Layer, Tallies
+from .ensembles import Ensemble, Layer, Leftover, Tallies
 from .fixing import Fixing
 
 # These affect speed and strength, not validity.
@@ -49,7 +49,7 @@ class GuidedSearch:
         layers = _layers(fixing, fixing.edges_by_position(clock), min(_MOST_EDGES, free / _BYTES_AN_EDGE))
         if layers is None:
             return
-        ensemble = Ensemble(layers, nodes, self._tilt, clock)
+        ensemble = Ensemble(layers, nodes, _leftover(fixing, goal), self._tilt, clock)
         for _ in range(_MOST_FITTING_STEPS):
             if not (nearer := ensemble.nearer(wanted)):
                 break
@@ -66,7 +66,13 @@ class GuidedSearch:
 
 def _whole_tally(fixing: Fixing, goal: Goal) -> FloatArray:
     """That of a sequence that costs just the target."""
-    return np.append(goal.demands, float(fixing.within > 0))
+    optional, shares = _leftover(fixing, goal)
+    # A unit whose multiplier is above 0 has its reduced cost where it is taken, and not where it is left out.
+    return np.append(goal.demands, float(fixing.within > 0) + optional @ np.minimum(0, shares))
+
+
+def _leftover(fixing: Fixing, goal: Goal) -> Leftover:
+    return Leftover(goal.demands - goal.firm, -fixing.multipliers / max(1, fixing.within))
 
 
 def _layers(fixing: Fixing, edges_by_position: Iterable[IntArray], most_edges: float) -> list[Layer] | None:
@@ -92,6 +98,8 @@ def _sweep(
     for t, layer in enumerate(layers, 1):
         clock.check()
         labels = _extended(labels, layer, graph, within, limits, hashes)
+        firm_left = np.maximum(0, labels.left[:, :-1] - (goal.demands - goal.firm)).sum(axis=1)
+        labels = _Labels._make(field[firm_left <= len(layers) - t] for field in labels)
         if len(labels.nodes) > width:
             deviations = labels.left - ensemble.means[t, labels.nodes]
             distances = (deviations @ np.linalg.inv(ensemble.covariances[t]) * deviations).sum(axis=1)

@@ -11,6 +11,7 @@ from ...core.errors import UnsupportedError
 from ...heuristics.improve.search import improve_briefly
 from ...objectives.changeovers import Changeovers
 from ...objectives.own import OwnObjective
+from ...objectives.urgency import Urgency
 from ...objectives.windows import Spacing
 from ...objectives.workers import WorkerPolicy
 from ...running import Run
@@ -23,7 +24,7 @@ from .gap_closing import SOURCE, GapClosing
 _CELLS_ALONE = 2_000_000  # it affects speed and strength, not validity
 
 
-@method(SOURCE, "", WorkerPolicy, Spacing, Changeovers, OwnObjective, exact=True, general=True)
+@method(SOURCE, "", WorkerPolicy, Spacing, Changeovers, Urgency, OwnObjective, exact=True, general=True)
 def priced_flow(run: Run) -> None:
     """An integer flow on the edges that survive reduced-cost fixing; for long days of few models."""
     improve_briefly(run)

@@ -61,7 +61,7 @@ class Unfolding:
         """For sequences whose members of row 0 cost at most so many steps. None if there are too many nodes."""
         goal, guide, models = self._goal, self._guide, np.arange(len(self._goal.demands))
         # No such sequence is longer.
-        limit = guide.row_weights @ np.append(target, goal.caps_on(goal.members)) - guide.multipliers @ goal.demands
+        limit = guide.row_weights @ np.append(target, goal.caps_on(goal.members)) - goal.least_worth(guide.multipliers)
         nodes, guides = room_for(most_nodes, goal.machines.starts), np.zeros((most_nodes, 2), np.int64)
         reached: IntArray = np.zeros(1, np.int64)
         for t, after in enumerate(self._paths.distances[1:]):
@@ -70,7 +70,7 @@ class Unfolding:
             if not len(reached):
                 return None
         graph = graph_on(goal.machines, len(models), nodes, len(reached))
-        return Product(graph, nodes.states[: len(reached)], models, models, goal.demands, None)
+        return Product(graph, nodes.states[: len(reached)], models, models, goal.demands, goal.firm, None)
 
 
 @jit

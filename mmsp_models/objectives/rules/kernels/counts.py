@@ -11,7 +11,7 @@ from ....core.arrays import IntArray
 from ....native.compiling import inline
 from ....native.pointers import Pointer
 from ...kernels import Kernel, Units
-from ...moves import Move, is_moved, piece_at, piece_count, span
+from ...moves import Move, is_moved, piece_at, piece_count, span, uses_bank
 from .limits import outside
 
 
@@ -89,7 +89,7 @@ def _stretch_change(data: Pointer[_Counted], commit: int, sequence: Units, trial
         _count_afresh(rule, trial, stop)
         return 0.0
     stretch = rule.upcoming[first]
-    if rule.firsts[stretch] <= first and stop <= rule.stops[stretch]:  # it keeps all its units
+    if rule.firsts[stretch] <= first and stop <= rule.stops[stretch] and not uses_bank(move):  # it keeps its units
         return 0.0
     change = gained = 0
     for index in range(piece_count(move) - 1):

@@ -6,7 +6,7 @@ from ....core.arrays import IntArray
 from ....native.compiling import inline
 from ....native.pointers import Pointer
 from ...kernels import Kernel, Units, with_empty_row
-from ...moves import Move, is_moved, old_cut, piece_at, piece_count, source_of
+from ...moves import Move, is_moved, old_cut, origin_of, piece_at, piece_count, source_of
 
 
 class _Placement(NamedTuple):
@@ -34,6 +34,11 @@ def outside(value: int, low: int, high: int) -> int:
     return max(0, value - high, low - value)
 
 
+@inline
+def _distance(allowed: _Placement, model: int, t: int) -> int:
+    return outside(t, allowed.earliest[model], allowed.latest[model])
+
+
 def _placement_change(data: Pointer[_Placement], commit: int, sequence: Units, trial: Units, move: Move) -> float:
     """Each moved unit pays its distance from its model's allowed positions."""
     allowed = data[0]
@@ -43,8 +48,8 @@ def _placement_change(data: Pointer[_Placement], commit: int, sequence: Units, t
         if is_moved(piece):
             for x in range(piece.length):
                 source = source_of(piece, x)
-                earliest, latest = allowed.earliest[sequence[source]], allowed.latest[sequence[source]]
-                change += outside(piece.new + x, earliest, latest) - outside(source, earliest, latest)
+                gained = _distance(allowed, sequence[origin_of(piece, x)], piece.new + x)
+                change += gained - _distance(allowed, sequence[source], source)
     return float(change)
 
 

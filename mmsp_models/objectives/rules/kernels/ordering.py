@@ -8,7 +8,7 @@ from ....core.arrays import IntArray
 from ....native.compiling import inline
 from ....native.pointers import Pointer
 from ...kernels import Kernel, Units, with_empty_row
-from ...moves import Move, old_cut, piece_at, piece_count, span
+from ...moves import Move, old_cut, piece_at, piece_count, span, uses_bank
 
 
 class _Succession(NamedTuple):
@@ -20,8 +20,9 @@ class _Succession(NamedTuple):
 
 class _Precedence(NamedTuple):
     early: IntArray  # (models,), 0 or 1
-    late: IntArray  # the same, with a 1 for some unit of the day
-    first_late: IntArray  # (1,): the state, a position
+    late: IntArray  # the same
+    first_late: IntArray  # (1,): the state, a position; `units` if there is none
+    units: int
     weight: int  # in ticks
 
 
@@ -30,8 +31,8 @@ def succession_kernel(leads: IntArray, follows: IntArray, within: int, weight: i
     return Kernel.of(_succession_change, fields, needs_trial=True, keeps_state=False)
 
 
-def precedence_kernel(early: IntArray, late: IntArray, weight: int) -> Kernel:
-    fields = _Precedence(np.ascontiguousarray(early), np.ascontiguousarray(late), np.zeros(1, np.int64), weight)
+def precedence_kernel(early: IntArray, late: IntArray, units: int, weight: int) -> Kernel:
+    fields = _Precedence(np.ascontiguousarray(early), np.ascontiguousarray(late), np.zeros(1, np.int64), units, weight)
     return Kernel.of(_precedence_change, fields, needs_trial=True, keeps_state=True)
 
 
@@ -59,18 +60,19 @@ def _succession_change(data: Pointer[_Succession], commit: int, sequence: Units,
 
 
 def _precedence_change(data: Pointer[_Precedence], commit: int, sequence: Units, trial: Units, move: Move) -> float:
-    """Only a move that spans the first late unit can change how many early ones stand before it."""
+    """Only a move that spans the first late unit, or uses the bank, changes how many early ones stand after it."""
     rule = data[0]
     first, stop = span(move)
-    if not first <= rule.first_late[0] < stop:  # loading spans the day, and so any position
+    old = new = rule.first_late[0]
+    if not (first <= old < stop or uses_bank(move) or stop - first == rule.units):  # loading spans the day
         return 0.0
-    in_time = 0
-    for t in range(first, rule.first_late[0]):
-        in_time += rule.early[sequence[t]]
-    t = first
-    while not rule.late[trial[t]]:
-        in_time -= rule.early[trial[t]]
-        t += 1
+    if first <= old:
+        new = first
+        while new < rule.units and not rule.late[trial[new]]:
+            new += 1
+    change = 0
+    for t in range(first, max(stop, old, new)):
+        change += rule.early[trial[t]] * (t >= new) - rule.early[sequence[t]] * (t >= old)
     if commit:
-        rule.first_late[0] = t
-    return float(in_time * rule.weight)
+        rule.first_late[0] = new
+    return float(change * rule.weight)

@@ -1,0 +1,62 @@
+"""What it costs that a unit is late or left out. One that is left out stands just after the last position."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ...core import checks
+from ...core.instance import Instance
+from ...core.urgency import has_dues, model_urgencies, with_urgency
+from ..base import BuiltIn, Objective, require_data, require_present
+
+
+class Urgency(BuiltIn):
+    """Each unit pays for its own position alone."""
+
+    by_position: ClassVar[bool] = False  # it pays again for each position that it is late
+
+
+class Tardiness(Urgency, name="tardiness"):
+    """The positions by which units are late, each times its priority."""
+
+    by_position = True
+
+
+class LateUnits(Urgency, name="late-units"):
+    """The priorities of the units that stand after their due position."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeftOut(Urgency, name="left-out"):
+    """The units that are left out. `weighted` adds up their priorities; `by_due` also weighs earlier dates more."""
+
+    weighted: bool = False
+    by_due: bool = False
+
+    def __post_init__(self) -> None:
+        checks.flag(self.weighted, "weighted")
+        checks.flag(self.by_due, "by_due")
+
+
+def with_urgency_for(instance: Instance, objectives: Iterable[Objective]) -> Instance:
+    """Split the models by whichever of their orders' due dates and priorities these objectives use."""
+    used = [each for each in objectives if isinstance(each, Urgency) and each != LeftOut()]
+    dues = any(not isinstance(each, LeftOut) or each.by_due for each in used)
+    return with_urgency(instance, dues=dues, priorities=bool(used))
+
+
+def deadlines(objective: Urgency, instance: Instance) -> list[tuple[int, float]]:
+    """For each model: the last position in which a unit costs nothing, and its weight after that."""
+    urgencies, last = model_urgencies(instance), instance.n_units
+    if not isinstance(objective, LeftOut):
+        return [(last, 0) if due is None or due > last else (due, priority) for due, priority in urgencies]
+    if not objective.by_due:
+        return [(last, priority if objective.weighted else 1) for _, priority in urgencies]
+    dues = {each.rank[0] for each, demand in zip(urgencies, instance.demands) if demand}
+    steps = {due: step for step, due in enumerate(sorted(dues, reverse=True), 1)}
+    return [(last, round(each.priority * steps.get(each.rank[0], 0), 6)) for each in urgencies]
+
+
+@require_data.register
+def _need_dues(objective: Tardiness | LateUnits, instance: Instance) -> None:
+    require_present(objective, has_dues(instance), "a 'due' position or date")

@@ -1,0 +1,62 @@
+"""Find sequences of ever better lengths, by annealing the breaches of the hard rules away. It proves nothing."""
+
+import contextlib
+import dataclasses
+import itertools
+
+import numpy as np
+
+from ...core.arrays import SequenceArray
+from ...core.sequences import first_that_fit, in_batches
+from ...heuristics.construct.starts import offer_starts
+from ...heuristics.improve.search import mend_hard_rules
+from ...running import Run
+from ...running.clock import OutOfTime
+from .standing import Lengths
+
+# These affect how well the search does, not validity. A sweep is as many moves as there are units.
+_FIRST_SWEEPS, _GROWTH = 2000, 2
+_PATIENCE = 300  # as for `search`
+
+
+def find_roughly(lengths: Lengths, run: Run) -> None:
+    """The most wanted length, and then a bisection, as if a length that is not soon found had no sequence."""
+    waiting = lengths.open
+    middle = 0
+    while waiting:
+        length = waiting[middle]
+        is_found = _find(lengths, run, length, run.iterations or _FIRST_SWEEPS * length)
+        waiting = waiting[:middle] if is_found else waiting[middle + 1 :]
+        middle = len(waiting) // 2
+
+
+def find_patiently(lengths: Lengths, run: Run) -> None:
+    """The lengths next to the best one first, for ever longer."""
+    sweeps = _FIRST_SWEEPS
+    for attempt in itertools.count(1):
+        if not (waiting := lengths.open[::-1]) or sweeps > _FIRST_SWEEPS + _PATIENCE * max(waiting) ** 2:
+            return
+        own = dataclasses.replace(run, seed=int(np.random.default_rng([run.seed, attempt]).integers(2**62)))
+        tried = waiting[:1] if lengths.is_monotone else waiting
+        if not any(_find(lengths, own, length, sweeps * length) for length in tried):
+            sweeps *= _GROWTH
+
+
+def _find(lengths: Lengths, run: Run, length: int, moves: int) -> bool:
+    run.clock.check()
+    own = lengths.begin(run.within(threads=1, iterations=moves), length)
+    offer_starts(own)
+    if (best := lengths.best) is not None:
+        own.offer(_resized(own, best), "search")
+    with contextlib.suppress(OutOfTime):  # its length is settled
+        mend_hard_rules(own)
+    lengths.learn_from(own)
+    return lengths.best is not None and not lengths.is_open(length) and lengths.best is not best
+
+
+def _resized(run: Run, sequence: SequenceArray) -> SequenceArray:
+    """Without its last optional units, or with some more at its end."""
+    left_out = in_batches(run.instance.demands - np.bincount(sequence, minlength=len(run.instance.models)))
+    return first_that_fit(
+        run.instance, np.concatenate([sequence, np.random.default_rng(run.seed).permutation(left_out)])
+    )

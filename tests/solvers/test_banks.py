@@ -110,7 +110,7 @@ def test_drawn_banks_with_frozen_units_positions_and_colour_runs(seed, slots, ob
         lambda line: mmsp.solve(line, "part-variation"),
         lambda line: mmsp.solve(line, "workload-variation"),
         lambda line: mmsp.solve(dataclasses.replace(line, rules=[mmsp.Rule(kind="even", weight=1)]), "setups"),
-        lambda line: mmsp.solve(line, "utility-work", "tabu"),
+        lambda line: mmsp.solve(line, "utility-work", "annealing"),
         lambda line: mmsp.solve(line, "line-stoppage", "branch-and-bound"),
         lambda line: mmsp.solve(line, "setups", "flow"),
         lambda line: mmsp.solve(line, "utility-work", "highs", parameters={"formulation": "completed-work"}),

@@ -30,7 +30,7 @@ from ...native.lanes import (
 )
 from ...native.pointers import Pointer
 from ..kernels import Kernel, Units
-from ..moves import Move, is_moved, piece_at, piece_count, span
+from ..moves import Move, is_from_bank, is_moved, piece_at, piece_count, span
 from .rounds import is_hopeless, next_change, stoppage_at_stake
 
 
@@ -110,14 +110,16 @@ def _run_round(line: _Conveyor, latest: Vector, earlier: Vector, work: Vector) -
 
 
 @inline
-def _work_after(line: _Conveyor, move: Move, now: int) -> Vector:
+def _work_after(line: _Conveyor, sequence: Units, move: Move, now: int) -> Vector:
     """What would enter the stations in a round. A piece brings its part of a stored row along."""
     lags, work = load(line.lags, 0), load(line.entering, (now + line.previous) * LANES)
     for index in range(piece_count(move) - 1):
         piece = piece_at(move, index)
         since = now - piece.new
         if is_moved(piece) and 0 <= since < piece.length + line.transit:
-            if piece.direction > 0:
+            if is_from_bank(piece):
+                own = load(line.work, sequence[piece.origin] * LANES)
+            elif piece.direction > 0:
                 own = load(line.entering, (piece.old + since + line.previous) * LANES)
             else:
                 own = load(line.mirrored, (piece.old - since + line.previous + line.transit) * LANES)
@@ -154,7 +156,7 @@ def _change(data: Pointer[_Conveyor], commit: int, sequence: Units, trial: Units
     latest, earlier = _state_before(line, now)
     while now < line.units + line.transit:
         row = now + line.previous
-        work = load(line.entering, row * LANES) if commit else _work_after(line, move, now)
+        work = load(line.entering, row * LANES) if commit else _work_after(line, sequence, move, now)
         latest, earlier, stopped = _run_round(line, latest, earlier, work)
         change, at_stake = change + stopped - line.stops[row], max(0, at_stake - line.stops[row])
         now += 1

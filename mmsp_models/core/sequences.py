@@ -126,6 +126,13 @@ def random_sequence(instance: Instance, random: np.random.Generator) -> Sequence
     return random.permutation(np.concatenate([in_batches(firm), optional]))
 
 
+def with_models(groups: SequenceArray, group_of: IntArray, firm: IntArray, demands: IntArray) -> SequenceArray:
+    """From a sequence of groups of models to one of models. Each group gives its firm units first."""
+    units = np.concatenate([in_batches(firm), in_batches(demands - firm)])
+    by_group = units[np.argsort(group_of[units], kind="stable")]
+    return by_group[np.searchsorted(group_of[by_group], groups) + earlier_alike(groups)]
+
+
 def log_count(demands: Iterable[int]) -> float:
     """The natural logarithm of the number of distinct sequences."""
     listed = list(demands)

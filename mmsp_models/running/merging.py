@@ -8,7 +8,7 @@ from ..automata.tables import distinct_rows
 from ..core.arrays import IntArray, SequenceArray
 from ..core.errors import SolverError
 from ..core.instance import Instance, unchecked_copy
-from ..core.sequences import earlier_alike, in_batches, indices_of, meets_demand
+from ..core.sequences import indices_of, meets_demand, with_models
 from ..objectives.problem import Problem
 from ..objectives.scoring import Scorer
 
@@ -33,9 +33,7 @@ class Merged:
         kept = np.union1d(np.flatnonzero(demands), previous)
         self._group = np.searchsorted(kept, leaders).astype(np.int32)  # (models,): the index in the merged problem
         optional = np.array([model.optional for model in instance.models])
-        units = np.concatenate([in_batches(instance.demands - optional), in_batches(optional)])  # the firm ones first
-        self._units_by_group = units[np.argsort(self._group[units], kind="stable")]
-        self._firsts = np.cumsum(demands[kept]) - demands[kept]  # (groups,), in that list
+        self._firm, self._demands = instance.demands - optional, np.array(instance.demands)
         self.scorer = scorer
         if len(kept) < len(leaders):
             smaller = _only_leaders(instance, kept, demands, np.bincount(leaders, optional), previous)
@@ -51,7 +49,7 @@ class Merged:
     def expand(self, sequence: SequenceArray) -> SequenceArray:
         if not meets_demand(self.problem.instance, sequence):
             raise SolverError("a method returned a sequence that misses the demand")
-        return self._units_by_group[self._firsts[sequence] + earlier_alike(sequence)]
+        return with_models(sequence, self._group, self._firm, self._demands)
 
 
 def _only_leaders(

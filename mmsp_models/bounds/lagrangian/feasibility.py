@@ -6,65 +6,63 @@ With every cost at 0, a sequence would make the Lagrangian dual at most 0. So mu
 import dataclasses
 from fractions import Fraction
 
+import numpy as np
+
 from ...automata.members import HARD, Member
+from ...core.arrays import FloatArray
+from ...core.errors import UnsupportedError
 from ...running import Run
-from ...running.clock import OutOfTime
 from .dual import LagrangianDual, Multipliers
 from .goals import Goal
 from .products import Product, product_of
+from .smoothing import WeightedWalks, fitted
 
 # These affect speed and strength, not validity.
-_MOST_WORK, _MEMORY_SHARE = 200_000_000, 0.5
-_FIRST_ROUNDS, _ROUNDS_A_MODEL = 100, 3
-_RADIUS = 2  # of the box, in steps
+_MOST_WORK, _MEMORY_SHARE = 200_000_000, 0.25
 
 
-class Refuter:
-    """It keeps its multipliers, as those of one length are near the mark for the next."""
+class RuleGraph:
+    """The product of a run's hard rules; or of as many as fit, which is a relaxation."""
 
-    def __init__(self) -> None:
-        self._multipliers: Multipliers | None = None
-
-    def conflict(self, run: Run) -> list[str]:
-        """Rules that cannot all hold, or none if that is not shown."""
+    def __init__(self, run: Run) -> None:
         goal = Goal.of_rank(run, 0)
         hard = tuple(member for member in goal.members if member.row == HARD)
-        goal = dataclasses.replace(goal, members=hard, best_value=lambda: None, claim=lambda _: Fraction())
-        members, product = _largest_product(goal)
-        if product is None:
-            return []
-        start = self._multipliers
-        if start is None or len(start.demands) != len(goal.demands):
-            start = Multipliers.zero(goal)
-        start = start._replace(radius=_RADIUS * goal.scale, walks=())
-        dual = LagrangianDual(goal, product, goal.caps_on(members), start)
+        self.goal = dataclasses.replace(goal, members=hard, best_value=lambda: None, claim=lambda _: Fraction())
+        self.members, self.product = self._largest_product()
+        self.is_refuted = False
 
-        def report(bound: int) -> None:
-            if bound > 0:
-                raise OutOfTime  # there is nothing more to find
+    @property
+    def rules(self) -> list[str]:
+        return list(dict.fromkeys(member.label for member in self.members))
 
-        try:
-            dual.optimise(_FIRST_ROUNDS + _ROUNDS_A_MODEL * len(product.demands), report)
-        except OutOfTime:
-            if dual.value <= 0:
-                raise
-        if dual.value <= 0:
-            return []
-        self._multipliers = dual.multipliers
-        return list(dict.fromkeys(member.label for member in members))
+    def fit(self, tolls: FloatArray, rounds: int) -> WeightedWalks:
+        """It ends early with tolls that refute every sequence."""
+        return fitted(self.product, tolls, rounds, self.goal.run.clock, self._refutes)
 
+    def _refutes(self, walks: WeightedWalks) -> bool:
+        """The floats only say when it is worth asking. The dual answers, in integers."""
+        if walks.log_count < 0:
+            multipliers = np.rint(-walks.tolls * self.goal.scale).astype(np.int64)[self.product.classes]
+            start = Multipliers.zero(self.goal)._replace(demands=multipliers)
+            dual = LagrangianDual(self.goal, self.product, self.goal.caps_on(self.members), start)
+            dual.optimise(1, lambda _: None)
+            self.is_refuted = dual.value > 0
+        return self.is_refuted
 
-def _largest_product(goal: Goal) -> tuple[list[Member], Product | None]:
-    """Of all the rules if they fit, or else of as many as do, those of few states first."""
+    def _largest_product(self) -> tuple[list[Member], Product]:
+        """If not all fit, those of few states go first."""
+        goal = self.goal
 
-    def product(members: list[Member]) -> Product | None:
-        goal.run.clock.check()
-        return product_of(goal, members, _MOST_WORK, goal.run.memory * _MEMORY_SHARE, with_hub=False)
+        def product(members: list[Member]) -> Product | None:
+            goal.run.clock.check()
+            return product_of(goal, members, _MOST_WORK, goal.run.memory * _MEMORY_SHARE, with_hub=False)
 
-    if goal.members and (whole := product(list(goal.members))):
-        return list(goal.members), whole
-    taken, largest = list[Member](), None
-    for member in sorted(goal.members, key=lambda member: member.states):
-        if larger := product([*taken, member]):
-            taken, largest = [*taken, member], larger
-    return taken, largest
+        if goal.members and (whole := product(list(goal.members))):
+            return list(goal.members), whole
+        taken, largest = list[Member](), None
+        for member in sorted(goal.members, key=lambda member: member.states):
+            if larger := product([*taken, member]):
+                taken, largest = [*taken, member], larger
+        if largest is None:
+            raise UnsupportedError("no hard rule fits a graph")
+        return taken, largest

@@ -20,14 +20,7 @@ _PATIENCE = 300  # as for `search`
 
 
 def find_roughly(lengths: Lengths, run: Run) -> None:
-    """The most wanted length, and then a bisection, as if a length that is not soon found had no sequence."""
-    waiting = lengths.open
-    middle = 0
-    while waiting:
-        length = waiting[middle]
-        is_found = _find(lengths, run, length, run.iterations or _FIRST_SWEEPS * length)
-        waiting = waiting[:middle] if is_found else waiting[middle + 1 :]
-        middle = len(waiting) // 2
+    lengths.bisect(lambda length: _find(lengths, run, length, run.iterations or _FIRST_SWEEPS * length))
 
 
 def find_patiently(lengths: Lengths, run: Run) -> None:

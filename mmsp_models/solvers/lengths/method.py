@@ -7,7 +7,8 @@ from collections.abc import Callable
 from ...running import Run
 from ...running.scheduler import MINOR, Step, attempt, schedule
 from .finding import find_patiently, find_roughly
-from .refuting import refute_by_counting, refute_by_multipliers, settle_exactly, settle_small
+from .on_the_graph import settle_on_the_graph
+from .refuting import refute_by_counting, settle_exactly, settle_small
 from .standing import Lengths
 
 
@@ -18,13 +19,15 @@ def settle_length(lengths: Lengths, run: Run, *, only_search: bool) -> None:
     for method in [*([] if only_search else [settle_small]), refute_by_counting, find_roughly]:
         if lengths.open:
             attempt(functools.partial(method, lengths), run)
-    searches = [step("search", find_patiently, run.seed + number) for number in range(max(1, run.threads))]
+    searches = [step("search", find_patiently, run.seed + number) for number in range(run.threads)]
     proofs = [
-        step("lagrangian", refute_by_multipliers)._replace(share=len(searches)),
+        step("lagrangian", settle_on_the_graph)._replace(share=run.threads),
         step("cp-sat", settle_exactly)._replace(share=MINOR, pausable=False),
     ]
-    # With a limit on moves, the answer must not depend on which step is the faster.
-    rounds = [[each] for each in proofs] if run.iterations else [searches + proofs]
-    for steps in ([] if run.iterations else [searches]) if only_search else rounds:
+    if run.iterations:  # the answer must not depend on which step is the faster
+        rounds = [] if only_search else [[each] for each in proofs]
+    else:
+        rounds = [searches if only_search else searches + proofs]
+    for steps in rounds:
         if lengths.open:
             schedule(run, steps)

@@ -1,9 +1,7 @@
-"""Show that a length has no sequence: by counting, by Lagrange multipliers, or by an exact method."""
+"""Show that a length has no sequence: by counting, or by an exact method."""
 
-import functools
 from collections.abc import Callable
 
-from ...bounds.lagrangian.feasibility import Refuter
 from ...core.errors import UnsupportedError
 from ...running import Run
 from ...running.scheduler import attempt
@@ -24,26 +22,13 @@ def settle_small(lengths: Lengths, run: Run) -> None:
 
 
 def refute_by_counting(lengths: Lengths, run: Run) -> None:
-    """Up to the first length that counting allows."""
-    if lengths.is_monotone and lengths.problem.instance.slots == "most":
-        _bisect(lengths, run, _count, first_stride=len(lengths.open))
-        return
-    for length in lengths.open:
+    """Up to the first length that counting allows. Where a refuted one refutes all above it, by bisection."""
+    waiting = lengths.open
+    while waiting:
         run.clock.check()
-        if not _settles(lengths, lengths.begin(run, length), _count):
-            return
-
-
-def refute_by_multipliers(lengths: Lengths, run: Run) -> None:
-    refuter = Refuter()
-    method = functools.partial(_by_multipliers, refuter)
-    if lengths.is_monotone:
-        _bisect(lengths, run, method, first_stride=1)
-        return
-    for length in lengths.open:
-        run.clock.check()
-        if lengths.is_open(length):
-            _settles(lengths, lengths.begin(run, length), method)
+        middle = len(waiting) // 2 if lengths.is_monotone and waiting[0] > waiting[-1] else 0
+        is_refuted = _settles(lengths, lengths.begin(run, waiting[middle]), _count)
+        waiting = waiting[middle + 1 :] if is_refuted else waiting[:middle]
 
 
 def settle_exactly(lengths: Lengths, run: Run) -> None:
@@ -57,16 +42,6 @@ def settle_exactly(lengths: Lengths, run: Run) -> None:
         ):
             run.clock.check()
             raise UnsupportedError("no exact model of the rules can be built")
-
-
-def _bisect(lengths: Lengths, run: Run, method: Callable[[Run], None], first_stride: int) -> None:
-    """For the shortest length that a method refutes. Strides double from the best length, which is mostly near it."""
-    allowed, stride = 0, first_stride
-    while waiting := sorted(length for length in lengths.open if length > allowed):
-        run.clock.check()
-        length = waiting[min(stride - 1, len(waiting) // 2)]
-        if not _settles(lengths, lengths.begin(run, length), method) and lengths.is_open(length):
-            allowed, stride = length, 2 * stride
 
 
 def _settles(lengths: Lengths, run: Run, method: Callable[[Run], None]) -> bool:
@@ -83,9 +58,3 @@ def _count_or_enumerate(run: Run) -> None:
     _count(run)
     if not run.best_known.infeasible:
         enumeration(run)
-
-
-def _by_multipliers(refuter: Refuter, run: Run) -> None:
-    _count(run)
-    if not run.best_known.infeasible and (rules := refuter.conflict(run)):
-        run.best_known.prove_infeasible("groups", conflict_message(rules))

@@ -2,6 +2,7 @@
 
 import dataclasses
 import threading
+from collections.abc import Callable
 from fractions import Fraction
 from functools import singledispatch
 
@@ -55,6 +56,15 @@ class Lengths:
         return length not in self._refuted and (
             best is None or self._every.index(length) < self._every.index(len(best))
         )
+
+    def bisect(self, find: Callable[[int], object]) -> None:
+        """Try the most wanted length, and then halve the rest, as if one that is not found had no sequence."""
+        waiting, middle = self.open, 0
+        while waiting:
+            find(waiting[middle])
+            is_found = self.best is not None and self._every.index(len(self.best)) <= self._every.index(waiting[middle])
+            waiting = list(filter(self.is_open, waiting[:middle] if is_found else waiting[middle + 1 :]))
+            middle = len(waiting) // 2
 
     def begin(self, run: Run, length: int) -> Run:
         """A run on the hard rules at one length. It ends once that is settled, by itself or by another."""

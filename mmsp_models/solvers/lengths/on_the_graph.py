@@ -1,0 +1,69 @@
+"""Settle lengths on the graph of the hard rules. The same multipliers either refute a length, or guide a beam."""
+
+import contextlib
+
+import numpy as np
+
+from ...bounds.lagrangian.feasibility import RuleGraph
+from ...core.arrays import FloatArray
+from ...core.sequences import with_models
+from ...running import Run
+from ...running.clock import OutOfTime
+from ..conflicts import conflict_message
+from .counting_beam import walk_within_demands
+from .standing import Lengths
+
+# These affect speed and strength, not validity.
+_FITTING_ROUNDS, _BEAMS_A_FIT = 25, 3
+_FIRST_FITS, _FIRST_WIDTH = 3, 100
+_BYTES_A_CELL, _MEMORY_SHARE = 40, 0.25
+
+
+def settle_on_the_graph(lengths: Lengths, run: Run) -> None:
+    """Where a round settles nothing, the next has wider beams, until they fill the memory."""
+    attempts = _Attempts(lengths, run)
+    while (waiting := lengths.open) and attempts.may_gain:
+        lengths.bisect(attempts.find)
+        if lengths.open == waiting:
+            attempts.width *= 2
+
+
+class _Attempts:
+    def __init__(self, lengths: Lengths, run: Run) -> None:
+        self._lengths, self._run, self._random = lengths, run, np.random.default_rng(run.seed)
+        self._tolls: dict[int, FloatArray] = {}  # by length
+        self.width = self._widest = _FIRST_WIDTH
+
+    @property
+    def may_gain(self) -> bool:
+        return self.width <= self._widest
+
+    def find(self, length: int) -> None:
+        self._run.clock.check()
+        own = self._lengths.begin(self._run, length)
+        with contextlib.suppress(OutOfTime):  # its length is settled
+            self._settle(own, length)
+        self._lengths.learn_from(own)
+
+    def _settle(self, run: Run, length: int) -> None:
+        graph = RuleGraph(run)
+        goal, product = graph.goal, graph.product
+        classes = len(product.demands)
+        if is_exact := len(graph.members) == len(goal.members) and run.iterations is None:
+            cells = classes + length + product.work / length / len(product.states)
+            self._widest = int(min(run.memory * _MEMORY_SHARE / _BYTES_A_CELL / cells, product.work))
+        for _ in range(_FIRST_FITS):
+            walks = graph.fit(self._nearest_tolls(length, classes), _FITTING_ROUNDS)
+            self._tolls[length] = walks.tolls
+            if graph.is_refuted:
+                run.best_known.prove_infeasible("groups", conflict_message(graph.rules))
+                return
+            # A count below 1 says that the length is about to be refuted.
+            for _ in range(_BEAMS_A_FIT if is_exact and walks.log_count >= 0 else 0):
+                if (found := walk_within_demands(product, walks, self.width, self._random, run.clock)) is not None:
+                    run.offer(goal.sequence_of(with_models(found, product.classes, goal.firm, goal.demands)), "beam")
+                    return
+
+    def _nearest_tolls(self, length: int, classes: int) -> FloatArray:
+        known = [each for each, tolls in self._tolls.items() if len(tolls) == classes]
+        return self._tolls[min(known, key=lambda each: abs(each - length))] if known else np.zeros(classes)

@@ -123,3 +123,15 @@ def test_drawn_banks_with_frozen_units_positions_and_colour_runs(seed, slots, ob
 def test_what_counts_on_a_fixed_mix_refuses_a_bank(call):
     with pytest.raises(mmsp.UnsupportedError, match="needs a fixed mix"):
         call(banked(trimmed(0), 0, slots=4))
+
+
+def test_merging_models_keeps_the_ranks_of_their_due_dates():
+    """B and C cost the same, 3 times 2 and 2 times 3, only while the dates of both are counted."""
+    models = [
+        mmsp.Model("A", 1, optional=1, due=3, priority=0, color="blue"),
+        mmsp.Model("B", 1, optional=1, due=1, priority=2, color="red"),
+        mmsp.Model("C", 1, optional=1, due=2, priority=3, color="red"),
+    ]
+    line = mmsp.Instance(models, slots=2, rules=[mmsp.Rule(where={"color": "red"}, max=1)])
+    for method in ("dp", "cp-sat"):
+        assert assert_finds_best(line, mmsp.LeftOut(by_due=True), method).value == 6

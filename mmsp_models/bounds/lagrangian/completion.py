@@ -100,7 +100,7 @@ def _plan(goal: Goal, member: Member, cells: int) -> _Plan:
     tabled = member.as_table(grid, goal.units)
     table, classes = narrowed(tabled.machine, Table), _by_input(tabled.inputs, goal.demands)
     most_mixes = cells // table.states
-    if most_mixes <= goal.units:
+    if most_mixes <= goal.demands.sum():
         return _Plan(table, grid, None)
     if _fits(classes.demands, most_mixes):
         return _Plan(table, grid, classes)

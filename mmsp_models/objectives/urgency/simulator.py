@@ -15,10 +15,11 @@ from ...core.errors import UnsupportedError
 from ...core.instance import Instance
 from ...core.result import Trace
 from ...core.ticks import require_safe, to_ticks
+from ...core.urgency import model_urgencies
 from ..kernels import Kernel
 from ..simulator import Simulator, Summand
 from ..unit_kernel import unit_kernels
-from . import Urgency, deadlines
+from . import LeftOut, Urgency, deadlines
 from .kernel import lateness_kernel
 
 _MOST_CELLS = 4_000_000  # of its table; it affects strength, not validity
@@ -29,6 +30,8 @@ class UrgencySimulator(Simulator):
         self.instance, self.name, self.by_position = instance, objective.name, objective.by_position
         dues, weights = zip(*deadlines(objective, instance))
         (self.weights,), self.tick = to_ticks(weights)
+        is_ranked = isinstance(objective, LeftOut) and objective.by_due
+        self._ranked_dues = [-1 if due is None or not is_ranked else due for due, _ in model_urgencies(instance)]
         self.dues, units = np.array(dues), instance.n_units
         require_safe(2 * int(self.weights.max()) * (units + 1) * sum(instance.demands), "priorities")
         # Where every unit gets a position, this cancels out, and is better left at 0.
@@ -49,6 +52,10 @@ class UrgencySimulator(Simulator):
         return Trace(columns=(self.name,), cost=self.in_units(costs[:, None]))
 
     def features(self) -> IntArray:
+        """Where weights go by the rank of a due date, merging must not lose a date."""
+        return np.column_stack([self._alike_in_cost(), self._ranked_dues])
+
+    def _alike_in_cost(self) -> IntArray:
         return np.column_stack([self.dues * (self.weights > 0), self.weights])
 
     def kernels(self) -> list[Kernel]:
@@ -57,7 +64,7 @@ class UrgencySimulator(Simulator):
         return [*late, *unit_kernels(-self.if_left_out)]
 
     def summands(self) -> list[Summand]:
-        examples, inputs = distinct_rows(self.features())
+        examples, inputs = distinct_rows(self._alike_in_cost())
         if len(examples) * self.instance.n_units > _MOST_CELLS:
             raise UnsupportedError("it has too many due dates and priorities")
         positions = np.arange(1, self.instance.n_units + 1)[:, None]

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,6 +34,8 @@ class Reading:
     crews: Annotated[str | None, option("Teams that take the units in turn: one for all, or one each.")] = None
     station_weight: Annotated[str | None, option("What overload costs: one for all stations, or one each.")] = None
     workers_as: Annotated[str | None, option("Take a table's row of workers for crews, or for weight.")] = None
+    slots: Annotated[str | None, option("A number, most or fewest. Orders not marked as firm are optional.")] = None
+    shifts: Annotated[str | None, option("A table of shifts: a file, or a sheet of the workbook.")] = None
     rules: Annotated[Path | None, option("A table of plant rules.")] = None
     times: Annotated[str | None, option("A table of times by model: a file, or a sheet of the workbook.")] = None
     setup_costs: Annotated[str | None, option("A from-to table: a file, or a sheet of the workbook.")] = None
@@ -45,6 +48,7 @@ class Reading:
     skip_hidden: Annotated[bool, option("Leave out a workbook's hidden rows and columns.", "--skip-hidden")] = False
     decimal: Annotated[str | None, option("The decimal mark, '.' or ','.")] = None
     encoding: Annotated[str | None, option("The text encoding, such as cp1250.")] = None
+    shift_start: Annotated[str | None, option("The first launch, such as 06:00, where times of day are named.")] = None
 
     def read(self, file: str, quiet: bool = False, objectives: Sequence["Objective | str | None"] = ()) -> "Instance":
         """Read an instance, and say what was found. If `quiet`, standard output is left alone.
@@ -92,9 +96,10 @@ class Reading:
 
     def inputs(self, file: str) -> list[str | Path | None]:
         """The files that no output may replace."""
-        return [file, self.rules, self.times, self.setup_costs, self.previous]
+        return [file, self.rules, self.times, self.setup_costs, self.shifts, self.previous]
 
     def _load(self, file: str, attributes: list[str], on_note: Callable[[str], None]) -> "Instance":
+        from ..io.bank_options import with_horizon
         from ..io.examples import example
         from ..io.reading import read
         from ..io.request import Request
@@ -103,10 +108,11 @@ class Reading:
         if not _is_example(file):
             return read(file, **arguments, attributes=attributes, on_note=on_note)
         tables = {"--rules": self.rules, "--times": self.times, "--setup-costs": self.setup_costs}
-        for flag, table in {**tables, "--previous": self.previous}.items():
+        for flag, table in {**tables, "--shifts": self.shifts, "--previous": self.previous}.items():
             if table:
                 raise InputError(f"{flag} needs a file; write the example to one with `mmsp convert`")
-        return Request(**arguments).with_line(example(file.removeprefix(_EXAMPLE)))
+        request = Request(**arguments)
+        return request.with_line(with_horizon(example(file.removeprefix(_EXAMPLE)), request.choices(), False, on_note))
 
     def _arguments(self) -> dict[str, Any]:
         """As read() takes them."""
@@ -124,6 +130,9 @@ class Reading:
             "crews": self._list_of_times(self.crews, "--crews"),
             "station_weight": self._list_of_times(self.station_weight, "--station-weight"),
             "workers_as": self.workers_as,
+            "slots": int(self.slots) if self.slots and re.fullmatch(r"-?[0-9]{1,18}", self.slots) else self.slots,
+            "shifts": self.shifts,
+            "shift_start": self.shift_start,
             "rules": self.rules,
             "times": self.times,
             "setup_costs": self.setup_costs,
@@ -159,7 +168,10 @@ def _is_example(file: str) -> bool:
 
 
 def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The command as Typer should see it: a first parameter `reading` stands for all the fields of Reading."""
+    """The command as Typer should see it: a first parameter `reading` stands for all the fields of Reading.
+
+    A command that has a parameter of the same name as a field declares it, and both get its value.
+    """
     own = dict(inspect.signature(command).parameters)
     if own.pop("reading", None) is None:
         return command
@@ -167,10 +179,10 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        reading = Reading(**{name: given.pop(name) for name in shared})
+        reading = Reading(**{name: given[name] if name in own else given.pop(name) for name in shared})
         command(reading, **given)
 
-    parameters = [*own.values(), *shared.values()]
+    parameters = [*own.values(), *(parameter for name, parameter in shared.items() if name not in own)]
     vars(run)["__signature__"] = inspect.Signature(parameters)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

@@ -11,6 +11,8 @@ from ..core.instance import Instance
 from ..core.names import folded, lineage
 from ..core.splitting import with_attributes
 from . import hexaly
+from .bank_options import json_with_horizon, with_horizon
+from .cadences import is_cadences, parse_cadences
 from .csplib import is_collection, parse_csplib
 from .encodings import NoTextError, decode
 from .files import as_path, handling, read_bytes
@@ -27,13 +29,16 @@ from .side_tables import (
     rules_source,
     setups_source,
     sheet_given,
+    shifts_source,
     times_source,
     with_setups_from,
+    with_shifts_from,
     with_times,
 )
 from .table_plan import TablePlan
 from .tables.choices import Earlier
 from .tables.grids import Grid, csv_grid, frame_grid, is_frame
+from .tables.horizon import Horizon
 from .tables.plan_header import NO_HEADER, best_header
 from .tables.plan_table import NoPlanError
 from .tables.rule_subjects import with_rules
@@ -42,8 +47,8 @@ from .workbook_plan import workbook_instance
 from .workbooks.reading import NoWorkbookError, Workbook, is_workbook
 
 _FORMATS = (
-    "We read our own JSON, tables (CSV, TSV, XLSX, XLS, ODS), CSPLib files, .mix files, Hexaly's colour layout,"
-    " the JSON of PyCSP3 and CPMpy, and ROADEF 2005 folders"
+    "We read our own JSON, tables (CSV, TSV, XLSX, XLS, ODS), CSPLib files, .mix files, files of cadences,"
+    " Hexaly's colour layout, the JSON of PyCSP3 and CPMpy, and ROADEF 2005 folders"
 )
 _OWN_JSON_KEYS = {"models", "format_version", "stations", "cycle_time"}
 
@@ -69,6 +74,7 @@ def load(source: Any, request: Request, log: Log) -> Instance:
 def _load(source: Any, loader: "_Loader") -> Instance:
     if is_frame(source):
         with located("DataFrame"):
+            loader.read_shifts()
             return loader.completed(loader.from_grid(frame_grid(source)))
     path = as_path(source)
     with handling(path):
@@ -95,16 +101,25 @@ class _Loader:
 
     def from_path(self, path: Path) -> Instance:
         if path.is_dir():
+            self.read_shifts()
             self._found(path, "a ROADEF 2005 instance", "it is a folder")
             return self._with_tables(read_roadef(path, self._request.encoding, self._log))
         data = read_bytes(path)
         if not is_workbook(data):
+            self.read_shifts()
             return self._from_text(decode(data, self._request.encoding, self._log.note), path)
         book = Workbook(data)
         self._found(path, "a workbook", "its first bytes")
         if sheet_given(book, self._setup_costs):
             self._setup_costs = None
+        if not sheet_given(book, self._request.shifts):
+            self.read_shifts()
         return workbook_instance(book, self._request, self._choices, self._rules, self._log)
+
+    def read_shifts(self) -> None:
+        if self._request.shifts is not None:
+            source = shifts_source(self._request.shifts, self._request.encoding, self._log)
+            self._choices = with_shifts_from(self._choices, source, self._log)
 
     def from_grid(self, grid: Grid) -> Instance:
         plan = TablePlan(grid, self._choices, self._log)
@@ -141,6 +156,9 @@ class _Loader:
             self._found(path, f"{library}'s JSON", "its keys", may_hold_several=True)
             return parse_modelling_json(data, self._wanted, self._log)
         self._found(path, "our own JSON", "it is JSON, and no other library's")
+        if self._request.times is None:  # which may yet give the cycle time and its unit
+            data = json_with_horizon(data, self._choices, self._rules.name_times, self._log.note)
+            self._choices = dataclasses.replace(self._choices, horizon=Horizon())
         try:
             return instance_from(data)
         except InputError as error:
@@ -149,6 +167,9 @@ class _Loader:
 
     def _from_numbers(self, text: str, count: int, path: Path) -> Instance:
         reason = f"its first line has {count} number{'s' if count > 1 else ''}"
+        if count == 1 and is_cadences(text):
+            self._found(path, "cadences", f"{reason}, and pairs and jobs follow")
+            return parse_cadences(text)
         if count == 1:
             self._found(path, ".mix", reason)
             return parse_mix(text)
@@ -156,7 +177,9 @@ class _Loader:
             self._found(path, "Hexaly's colour layout", reason)
             return hexaly.parse_hexaly(text)
         if count != 3:
-            raise NoTextError(f"line 1: expected 3 numbers for CSPLib, 1 for .mix or 6 for Hexaly, found {count}")
+            raise NoTextError(
+                f"line 1: expected 3 numbers for CSPLib, 1 for .mix or cadences, or 6 for Hexaly, found {count}"
+            )
         self._found(path, "CSPLib", reason, may_hold_several=True)
         return parse_csplib(text, self._wanted, self._log)
 
@@ -166,11 +189,12 @@ class _Loader:
             raise InputError("holds only one instance, so --instance has nothing to choose")
 
     def _with_tables(self, instance: Instance) -> Instance:
-        """The times and rules, for an instance that did not come from a table."""
+        """The times, slots, shifts and rules, for an instance that did not come from a table."""
         if self._request.times is not None:
             names = {folded(name) for model in instance.model_names for name in lineage(model)}
             source = times_source(self._request.times, names, self._choices, self._request.encoding, self._log)
             instance = with_times(instance, source, names, self._choices, self._log)
         elif self._request.columns and self._choices.headers.keys() - {"attribute", "ignore", "station"}:
             raise InputError("is not a table, so --column can only name an attribute")
+        instance = with_horizon(instance, self._choices, self._rules.name_times, self._log.note)
         return with_rules(instance, self._rules, self._log.note)

@@ -25,6 +25,9 @@ def read(
     crews: int | Sequence[int] | None = None,
     station_weight: float | Sequence[float] | None = None,
     workers_as: str | None = None,
+    slots: int | str | None = None,
+    shifts: "PathLike | DataFrame | None" = None,
+    shift_start: str | None = None,
     rules: "PathLike | DataFrame | None" = None,
     times: "PathLike | DataFrame | None" = None,
     setup_costs: "PathLike | DataFrame | None" = None,
@@ -50,6 +53,13 @@ def read(
         These override the file's. One value serves every station, and one overlap all but the first.
     workers_as
         What a table's row of workers or operators gives: the stations' "crews", or their "weight".
+    slots
+        The length of the sequence: a number, "most" or "fewest". Every unit that is not marked as firm is then
+        optional, unless the file says which are.
+    shifts
+        A table of shifts: a file, a DataFrame or a sheet's name. A sheet called "Shifts" is read without it.
+    shift_start
+        The first launch of a plan of one day, such as "06:00", for a table or rules that name times of day.
     rules
         A table of plant rules, as a file or a DataFrame. A workbook's sheets of rules are read without it.
     times, setup_costs
@@ -88,6 +98,9 @@ def read(
         crews=crews,
         station_weight=station_weight,
         workers_as=workers_as,
+        slots=slots,
+        shifts=shifts,
+        shift_start=shift_start,
         rules=rules,
         times=times,
         setup_costs=setup_costs,

@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..core import checks
-from ..core.errors import located
+from ..core import checks, limits
+from ..core.errors import InputError, located
 from ..core.instance import Instance, station_values
 from .tables.choices import Choices, headers_by_role
+from .tables.dates import time_of_day
+from .tables.horizon import Horizon
 
 _MOST_STATIONS_NAMED = 12
 
@@ -25,6 +27,9 @@ class Request:
     crews: int | Sequence[int] | None = None
     station_weight: float | Sequence[float] | None = None
     workers_as: str | None = None
+    slots: int | str | None = None
+    shifts: Any = None
+    shift_start: str | None = None
     rules: Any = None
     times: Any = None
     setup_costs: Any = None
@@ -59,7 +64,22 @@ class Request:
             ],
             decimal=self.decimal,
             skip_hidden=checks.flag(self.skip_hidden, "skip_hidden"),
+            horizon=Horizon(slots=self._checked_slots(), given_start=self._checked_start()),
         )
+
+    def _checked_slots(self) -> int | str | None:
+        if not isinstance(self.slots, str):
+            return None if self.slots is None else checks.whole(self.slots, "slots", 1, limits.UNITS)
+        if self.slots not in ("most", "fewest"):
+            raise InputError(f"slots must be a whole number, 'most' or 'fewest', not {checks.shown(self.slots)}")
+        return self.slots
+
+    def _checked_start(self) -> str | None:
+        if self.shift_start is None:
+            return None
+        if (start := time_of_day(str(self.shift_start).strip())) is None:
+            raise InputError(f"the shift's start must be a time of day such as 06:00, not {self.shift_start!r}")
+        return start
 
     def with_line(self, instance: Instance, default_name: str = "") -> Instance:
         """The instance with those of the line's settings that are given, in place of its own."""

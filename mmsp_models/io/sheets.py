@@ -20,6 +20,7 @@ from .tables.roles import pick_roles
 from .tables.row_kinds import Layout
 from .tables.rule_table import holds_rules, is_rule_header
 from .tables.setup_tables import setups_in
+from .tables.shift_table import is_shift_header
 from .tables.times_join import key_column
 from .workbooks.reading import Workbook
 
@@ -41,6 +42,7 @@ class Sheets:
 
     plan: str = ""
     rules: list[str] = field(default_factory=list)
+    shifts: list[str] = field(default_factory=list)
     setups: list[str] = field(default_factory=list)
     rest: list[str] = field(default_factory=list)
 
@@ -57,6 +59,8 @@ def sort_sheets(book: Workbook, plan: str | None, taken: Collection[str], choice
         elif key_of(name) in RULE_SHEETS or (len(book.names) > 1 and holds_rules(book.preview(name))):
             log.add("sheet", name, "rules", "its name" if key_of(name) in RULE_SHEETS else "its header and its rows")
             sheets.rules.append(name)
+        elif len(book.names) > 1 and holds_shifts(book, name) and not is_plan(book.preview(name), name, choices):
+            sheets.shifts.append(name)
         else:
             sheets.rest.append(name)
     if plan is None:
@@ -113,6 +117,11 @@ def times_in(grid: Grid, name: str, models: Collection[str], choices: Choices) -
         has_numbers = columns.stations or columns.having(IN_DOUBT)
         return columns if has_numbers and (is_keyed or columns.roles.naming is not None) else None
     return columns if is_keyed and _are_telling(layout, columns, choices) else None
+
+
+def holds_shifts(book: Workbook, name: str) -> bool:
+    """By its name and its header."""
+    return key_of(name) in words.SHIFT_SHEETS and book.preview(name).header_index(is_shift_header) is not None
 
 
 def is_plan(grid: Grid, name: str, choices: Choices) -> bool:

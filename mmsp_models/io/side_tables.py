@@ -13,9 +13,10 @@ from .encodings import decode
 from .files import as_path, handling, read_bytes
 from .findings import Log
 from .json_format import plain
-from .sheets import RULE_SHEETS, is_plan, times_in
+from .sheets import RULE_SHEETS, holds_shifts, is_plan, times_in
 from .tables.choices import Choices
 from .tables.grids import Grid, HeaderTest, csv_grid, frame_grid, is_frame, key_of
+from .tables.horizon import Horizon
 from .tables.layouts import lay_out
 from .tables.plan_header import NO_HEADER, rate_header
 from .tables.plan_table import table_instance
@@ -23,6 +24,7 @@ from .tables.roles import pick_roles
 from .tables.row_kinds import Layout
 from .tables.rule_table import RuleTable, holds_rules, is_rule_header
 from .tables.setup_tables import setups_in, with_setups
+from .tables.shift_table import is_shift_header, with_shift_table
 from .tables.times_join import key_column
 from .workbooks.reading import Workbook, is_workbook
 
@@ -74,6 +76,20 @@ def setups_source(given: Any, choices: Choices, encoding: str | None, log: Log) 
     return _source(given, "setup_costs", encoding, log, is_header, sheets)
 
 
+def shifts_source(given: Any, encoding: str | None, log: Log) -> Source:
+    def sheets(book: Workbook) -> list[str]:
+        headed = [name for name in book.names if book.preview(name).header_index(is_shift_header) is not None]
+        return [name for name in headed if holds_shifts(book, name)] or headed or book.visible[:1]
+
+    return _source(given, "shifts", encoding, log, is_shift_header, sheets)
+
+
+def with_shifts_from(choices: Choices, source: Source, log: Log) -> Choices:
+    with located(source.place):
+        horizon = with_shift_table(choices.horizon, source.grid, source.place, log)
+    return dataclasses.replace(choices, horizon=horizon)
+
+
 def times_layout(source: Source, models: Collection[str], choices: Choices, log: Log) -> Layout:
     with located(source.place):
         return lay_out(source.grid, choices, log.within(source.place), models)
@@ -91,7 +107,11 @@ def with_times(instance: Instance, source: Source, names: Collection[str], choic
         if "model" not in roles.columns and (column := key_column(layout, names)) is not None:
             layout.table.headers[column] = "model"
         for_line = dataclasses.replace(
-            choices, attributes=(), earlier=None, cycle_time=choices.cycle_time or instance.cycle_time
+            choices,
+            attributes=(),
+            earlier=None,
+            horizon=Horizon(),
+            cycle_time=choices.cycle_time or instance.cycle_time,
         )
         line = table_instance(layout, RuleTable(), for_line, log.within(source.place), needs_demand=False)
         if not line.stations:
@@ -105,8 +125,13 @@ def with_times(instance: Instance, source: Source, names: Collection[str], choic
             models.append(dataclasses.replace(model, times=own))
     before = {station.name: station for station in instance.stations}
     stations = [dataclasses.replace(before.get(each.name, each), **plain(each)) for each in line.stations]  # type: ignore[arg-type]
+    time_unit = instance.time_unit if instance.shifts else instance.time_unit or line.time_unit
     return dataclasses.replace(
-        instance, models=models, stations=stations, cycle_time=instance.cycle_time or line.cycle_time
+        instance,
+        models=models,
+        stations=stations,
+        cycle_time=instance.cycle_time or line.cycle_time,
+        time_unit=time_unit,
     )
 
 

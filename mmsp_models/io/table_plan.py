@@ -6,16 +6,19 @@ import functools
 from collections.abc import Collection
 
 from ..core import limits
-from ..core.errors import InputError, narrowed
+from ..core.errors import InputError, located, narrowed
 from ..core.instance import Instance
 from ..core.names import folded
+from .bank_options import with_horizon
 from .findings import Log
 from .request import Request
 from .side_tables import Source, times_layout, times_source
-from .tables.cells import Numbers
+from .tables import words
+from .tables.cells import Numbers, is_clock
 from .tables.choices import Choices
 from .tables.columns import classify
-from .tables.grids import Grid
+from .tables.day_settings import day_setting_of, note_unknown_settings, split_settings, with_settings_sheet
+from .tables.grids import Grid, Row, key_of
 from .tables.layouts import lay_out
 from .tables.plan_header import NO_HEADER, PLAN, best_header
 from .tables.plan_rows import Padding
@@ -32,7 +35,8 @@ class TablePlan:
     """`layout` is None for a from-to table on its own, which stands for one unit of each name."""
 
     def __init__(self, grid: Grid, choices: Choices, log: Log) -> None:
-        self._choices, self._log = choices, log
+        horizon, grid = split_settings(choices.horizon, grid, choices.decimal, log)
+        self._choices, self._log = dataclasses.replace(choices, horizon=horizon), log
         self.layout: Layout | None = None
         self._times_place = ""
         level = best_header(grid, choices)[1].level
@@ -79,31 +83,44 @@ class TablePlan:
             self.layout = joined(self.layout, layout, times.place, self._choices)
             self._times_place = times.place
 
-    def add_settings(self, grid: Grid) -> bool:
-        """Those that the plan lacks, if it has stations. Returns whether there were any."""
+    def add_settings(self, grid: Grid, sheet: str) -> bool:
+        """The day's, and those of the line that the plan lacks and has a use for. Returns whether there were any."""
         if self.layout is None:
             return False
         table, rows = self.layout
-        new = {
-            name: row
-            for name, row in _settings_in(grid.top(limits.STATIONS), table).items()
-            if name not in rows.settings
-        }
-        if not new or not classify(self.layout, self._choices).stations:
-            return False
+        grid, log, before = grid.top(limits.STATIONS), self._log.within(f"sheet {sheet!r}"), self._choices.horizon
+        found = _settings_in(grid, table)
+        is_named = key_of(sheet) in words.SETTINGS_SHEETS
+        # Elsewhere, a row such as "Units per day" may be a figure in a report.
+        if is_named or "cycle time" in found or any(map(_gives_shift_start, grid.top().rows)):
+            with located(log.source):
+                horizon = with_settings_sheet(before, grid, self._choices.decimal, log)
+            self._choices = dataclasses.replace(self._choices, horizon=horizon)
+        new = {name: row for name, row in found.items() if name not in rows.settings}
+        if new and not classify(self.layout, self._choices).stations:
+            new = {name: row for name, row in new.items() if name == "cycle time" and self._choices.horizon.has_clock}
         rows.settings.update(new)
-        return True
+        if is_used := bool(new) or self._choices.horizon != before:
+            note_unknown_settings(grid, set(map(folded, table.headers)), log)
+        return is_used
 
     def instance(
         self, rules: RuleTable, sheets: Collection[str] = (), padding: Padding = lambda row, column: 0
     ) -> Instance:
         if self.layout is None:
-            return with_rules(instance_of(narrowed(self._setups, Setups)), rules, self._log.note)
+            alone = instance_of(narrowed(self._setups, Setups))
+            return with_rules(
+                with_horizon(alone, self._choices, rules.name_times, self._log.note), rules, self._log.note
+            )
         self._choices.check_known([self.layout.table], sheets)
         instance = table_instance(self.layout, rules, self._choices, self._log, padding)
         if self._times_place and not instance.stations:
             raise InputError(f"{self._times_place}: has no columns of times; name them (--column station=HEADER)")
         return instance
+
+
+def _gives_shift_start(row: Row) -> bool:
+    return day_setting_of(row) == "start" and [*map(is_clock, row.filled.values())] == [False, True]
 
 
 def _settings_in(grid: Grid, plan: Table) -> dict[str, SettingRow]:

@@ -1,5 +1,6 @@
-"""A workbook as an instance: the plan's sheet, with the rules, times, settings and set-ups on the others."""
+"""A workbook as an instance: the plan's sheet, with the rules, times, shifts, settings and set-ups on the others."""
 
+import dataclasses
 import shlex
 from collections.abc import Collection
 from functools import partial
@@ -15,17 +16,27 @@ from .table_plan import TablePlan
 from .tables.choices import Choices, ignore_flag
 from .tables.columns import classify
 from .tables.rule_table import RuleTable
+from .tables.shift_table import with_shift_table
 from .workbooks.reading import Workbook
 
 
 def workbook_instance(book: Workbook, request: Request, choices: Choices, rules: RuleTable, log: Log) -> Instance:
-    """Set-ups from a file of their own are left to the caller."""
+    """Set-ups and shifts from files of their own are left to the caller."""
     times_sheet, setups_sheet = sheet_given(book, request.times), sheet_given(book, request.setup_costs)
     chosen = None if request.sheet is None else book.named(str(request.sheet))
-    sheets = sort_sheets(book, chosen, [name for name in (times_sheet, setups_sheet) if name], choices, log)
+    shifts_sheet = sheet_given(book, request.shifts)
+    sheets = sort_sheets(book, chosen, [*filter(None, (times_sheet, setups_sheet, shifts_sheet))], choices, log)
     for name in sheets.rules:
         rules.read(book.grid(name), f"sheet {name!r}", choices.decimal)
     used = [f"rules from {name!r}" for name in sheets.rules]
+    if request.shifts is None:
+        shifts_sheet = _only(sheets.shifts, "shifts", "--shifts")
+    if shifts_sheet:
+        log.add("sheet", shifts_sheet, "shifts", "it was named" if request.shifts else "its name and its header")
+        with asked_about(shifts_sheet, log):
+            horizon = with_shift_table(choices.horizon, book.grid(shifts_sheet), f"sheet {shifts_sheet!r}", log)
+        choices = dataclasses.replace(choices, horizon=horizon)
+        used.append(f"shifts from {shifts_sheet!r}")
 
     source = sheet_source(book, sheets.plan)
     with located(source.place):
@@ -44,14 +55,16 @@ def workbook_instance(book: Workbook, request: Request, choices: Choices, rules:
         used.append(f"settings from {name!r}")
 
     if request.setup_costs is None:
-        setups_sheet = _only_setups(sheets.setups)
+        setups_sheet = _only(sheets.setups, "set-ups", "--setup-costs")
     if setups_sheet:
         reason = "it was named" if request.setup_costs else "it is a from-to table"
         log.add("sheet", setups_sheet, "set-up costs", reason)
         used.append(f"set-up costs from {setups_sheet!r}")
     for name in rest:
         refuse_unread(book, name, choices, log)
-    aside = [name for name in book.names if name in (*rest, *sheets.setups) and name != setups_sheet]
+    aside = [
+        name for name in book.names if name in {*rest, *sheets.setups, *sheets.shifts} - {setups_sheet, shifts_sheet}
+    ]
     _note_sheets(book, sheets.plan, used, aside, log)
     with located(source.place):
         instance = plan.instance(rules, book.names, partial(book.zero_padding, sheets.plan))
@@ -84,16 +97,16 @@ def _times_sheet(book: Workbook, names: Collection[str], plan: TablePlan, choice
 
 
 def _settings_sheets(book: Workbook, names: Collection[str], plan: TablePlan, log: Log) -> list[str]:
-    """Those with settings that a timed plan lacks. The settings are added to it."""
-    used = [name for name in names if plan.add_settings(book.preview(name))]
+    """Those with settings that the plan lacks. The settings are added to it."""
+    used = [name for name in names if plan.add_settings(book.preview(name), name)]
     for name in used:
         log.add("sheet", name, "settings", "it has settings of the line that the plan lacks")
     return used
 
 
-def _only_setups(names: list[str]) -> str | None:
+def _only(names: list[str], what: str, flag: str) -> str | None:
     if len(names) > 1:
-        raise InputError(f"several sheets hold set-ups ({', '.join(map(repr, names))}); choose one (--setup-costs)")
+        raise InputError(f"several sheets hold {what} ({', '.join(map(repr, names))}); choose one ({flag})")
     return names[0] if names else None
 
 

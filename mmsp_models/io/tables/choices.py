@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from ...core import checks
 from .headers import ratio_in
+from .horizon import Horizon
 from .table import Table
-from .words import ROLES
+from .words import BANK_ROLES, ROLES
 
 NAMED_ROLES = (
     *ROLES,
+    *BANK_ROLES,
     "station",
     "option",
     "part",
@@ -53,6 +55,7 @@ class Choices:
     decimal: str | None = None
     skip_hidden: bool = False
     earlier: "Earlier | None" = None
+    horizon: Horizon = field(default_factory=Horizon)
 
     def roles_in(self, headers: Sequence[str]) -> dict[int, str]:
         """The role that was named for each of these columns. Leaving one aside counts first."""

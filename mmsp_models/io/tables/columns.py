@@ -10,6 +10,7 @@ from ...core.errors import InputError, located
 from ...core.names import folded
 from ..findings import ASIDE, IN_DOUBT, Log
 from . import words
+from .bank_columns import BankColumns, bank_columns
 from .cells import error_text, flag_of, is_error, is_number, is_time
 from .choices import Choices, column_flag, ignore_flag
 from .column_sizes import Sizes
@@ -36,9 +37,10 @@ _CYCLE, _SETUP, _OPTION, _PART = "cycle time", "set-up costs", "option", "part"
 
 @dataclass
 class Columns:
-    """Columns are counted from 0. Each has a verdict, and is in one of the other fields at most."""
+    """Columns are counted from 0. Each has one verdict, though one of the `bank` may also be an option."""
 
     roles: Roles
+    bank: BankColumns
     verdicts: dict[int, Verdict] = field(default_factory=dict)
     stations: dict[int, str] = field(default_factory=dict)
     options: dict[int, Option] = field(default_factory=dict)
@@ -102,7 +104,7 @@ class _Classifier:
         self._named = choices.named_in(self._table.headers)
         self._cells = [filled_cells(self._rows.data, column) for column in range(len(self._table.headers))]
         roles = pick_roles(self._table, self._rows.data, choices, [*measured, *self._table.listed_stations])
-        self._columns, self._undecided = Columns(roles), []
+        self._columns, self._undecided = Columns(roles, bank_columns(layout, choices, roles, measured)), []
         self._read_roles(roles)
         self._sizes = Sizes(layout, choices, roles.naming)
         self._periods = [column for column, header in enumerate(self._table.headers) if is_period(header)]
@@ -110,7 +112,10 @@ class _Classifier:
         for column, header in enumerate(self._table.headers):
             if column in self._columns.verdicts or not (header or self._cells[column]):
                 continue
-            if verdict := self._as_told(column) or self._by_header(column) or self._by_cells(column):
+            verdict = (
+                self._of_bank(column) or self._as_told(column) or self._by_header(column) or self._by_cells(column)
+            )
+            if verdict:
                 self._columns.verdicts[column] = verdict
             else:
                 self._undecided.append(column)
@@ -153,6 +158,15 @@ class _Classifier:
             if len(set(ids)) < len(ids):
                 reason = "this is a sequence that we wrote, with a row for each unit"
                 verdicts[roles.columns.pop("demand")] = Verdict(ASIDE, reason)
+
+    def _of_bank(self, column: int) -> Verdict | None:
+        role = next((role for role, own in self._columns.bank.columns.items() if own == column), None)
+        if role is None:
+            return None
+        otherwise = self._by_header(column)
+        if otherwise and otherwise.role == _OPTION:
+            return otherwise
+        return Verdict(role, "it was named" if column in self._named else "its header, and its cells fit")
 
     def _as_told(self, column: int) -> Verdict | None:
         """By the caller, or by a prefix such as "station:"."""

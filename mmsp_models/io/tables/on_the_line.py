@@ -15,6 +15,7 @@ from .grids import Cell, Row, text_of
 from .headers import ratio_in
 from .row_kinds import Layout
 from .table import Table
+from .words import BANK_ROLES
 
 _ABOUT_ITS_OWN_DAY = ("order", "demand", "earliest", "latest", "previous", "frozen")
 
@@ -32,6 +33,7 @@ def earlier_table(earlier: Earlier, layout: Layout, columns: Columns, used: Coll
     for row in layout.rows.data if "model" in roles else ():
         by_model[folded(text_of(row.cells[roles["model"]]))].append(row)
 
+    unneeded = [column for role in (ASIDE, *BANK_ROLES) for column in columns.having(role)]
     rows: list[Row] = []
     unknown: dict[str, None] = {}
     for unit in earlier.units:
@@ -43,7 +45,7 @@ def earlier_table(earlier: Earlier, layout: Layout, columns: Columns, used: Coll
                 cells[column] = unit.model
             elif len(agreed := {row.cells[column] for row in by_model[folded(unit.model)]}) == 1:
                 cells[column] = agreed.pop()
-            elif column not in columns.having(ASIDE) or folded(headers[column]) in used:
+            elif column not in unneeded or folded(headers[column]) in used:
                 cause = f"has no column {layout.table.label(column)}, and today's orders do not settle it"
                 raise InputError(f"{earlier.place}: {cause} for model {checks.shown(unit.model)} ({unit.place})")
             else:

@@ -3,7 +3,7 @@
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ...core import checks
@@ -13,8 +13,10 @@ from ...core.instance import ORDER
 from ...core.names import folded
 from ..files import Note
 from .cells import is_time
+from .dates import Place
 from .rule_subjects import is_pin, narrowed_range, resolve
 from .rule_table import RuleRow, RuleTable, Subject
+from .timeline import Timeline
 
 
 class Kind(NamedTuple):
@@ -28,8 +30,8 @@ class Kind(NamedTuple):
     options: tuple[str, ...]
     parts: tuple[tuple[str, float], ...]
     color: str | None
-    earliest: int | None
-    latest: int | None
+    earliest: Place | None
+    latest: Place | None
     own_row: int | None
 
 
@@ -45,16 +47,30 @@ class Entry:
     options: tuple[str, ...]
     parts: tuple[tuple[str, float], ...]
     color: str | None
-    earliest: int | None
-    latest: int | None
+    earliest: Place | None
+    latest: Place | None
     previous: bool
     frozen: bool
     columns: Mapping[str, str]
+    due: Place | None = None
+    priority: float | None = None
+    optional: int = 0  # units of its demand
+    is_marked: bool = False  # whether a column says that the others are firm
 
     @property
     def kind(self) -> Kind:
         own_row = self.row if self.frozen or self.order is None else None
         return Kind(self.model, self.times, self.options, self.parts, self.color, self.earliest, self.latest, own_row)
+
+    @property
+    def urgency(self) -> tuple[Place | None, float | None]:
+        return self.due, self.priority
+
+    def orders(self, model: str) -> list[Order]:
+        """One for each unit, the firm ones first."""
+        firm = self.demand - self.optional if self.is_marked else 0
+        order = Order(self.order or "", model, self.columns, due=self.due, priority=self.priority)
+        return ([replace(order, firm=True)] * firm if firm else []) + [order] * (self.demand - firm)
 
 
 class Plan(NamedTuple):
@@ -68,7 +84,7 @@ class Plan(NamedTuple):
     other_rules: list[RuleRow]  # the rows that are still to be put on the instance
 
 
-def assemble(entries: list[Entry], rules: RuleTable, ignored: Collection[str], note: Note) -> Plan:
+def assemble(entries: list[Entry], rules: RuleTable, timeline: Timeline, ignored: Collection[str], note: Note) -> Plan:
     """The rules are written into the entries first, as they can make like orders differ. Then those are merged."""
     if entries[0].order is None:
         _refuse_repeated_models(entries)
@@ -81,7 +97,7 @@ def assemble(entries: list[Entry], rules: RuleTable, ignored: Collection[str], n
     pins = [row for row in rules.rows if is_pin(row, subjects.names)]
     for pin in pins:
         for entry in subjects.every(pin.subject):
-            entry.earliest, entry.latest = narrowed_range(entry.earliest, entry.latest, pin)
+            entry.earliest, entry.latest = narrowed_range(entry.earliest, entry.latest, pin, timeline)
     previous = _units([entry for entry in entries if entry.previous])
     previous += [subjects.one(subject) for subject in rules.subjects("previous")]
     frozen = _units([entry for entry in entries if entry.frozen])
@@ -92,7 +108,7 @@ def assemble(entries: list[Entry], rules: RuleTable, ignored: Collection[str], n
     orders = []
     for entry in entries:
         if entry.order is not None and not entry.previous:
-            orders += [Order(entry.order, names[entry], entry.columns)] * entry.demand
+            orders += entry.orders(names[entry])
     return Plan(
         models=models,
         orders=orders,
@@ -156,7 +172,7 @@ def _refuse_repeated_models(entries: list[Entry]) -> None:
     for entry in entries:
         if uses[entry.model] == 1:
             continue
-        texts = _texts(entry)
+        texts = _texts(entry), entry.urgency
         first = firsts.setdefault(entry.model, entry)
         twin = firsts.setdefault((entry.model, entry.color, entry.options, entry.previous, entry.frozen, texts), entry)
         is_unlike = len(entry.times) > 1 and all(own != other for own, other in zip(entry.times, first.times))
@@ -170,9 +186,10 @@ def _joined(entries: list[Entry], ignored: Collection[str]) -> list[Entry]:
     firsts: dict[object, Entry] = {}
     for entry in entries:
         kind = entry.kind._replace(own_row=entry.row if entry.previous or entry.frozen else None)
-        first = firsts.setdefault((kind, _texts(entry, ignored)), entry)
+        first = firsts.setdefault((kind, _texts(entry, ignored), entry.urgency), entry)
         if first is not entry:
             first.demand += entry.demand
+            first.optional += entry.optional
     return list(firsts.values())
 
 
@@ -216,11 +233,14 @@ def _model_names(entries: list[Entry]) -> dict[Entry, str]:
 def _models(entries: list[Entry], names: dict[Entry, str]) -> list[Model]:
     """One for each name. Units that are already on the line are no demand."""
     demands: Counter[str] = Counter()
+    optional: Counter[str] = Counter()
     for entry in entries:
         if not entry.previous:
             demands[names[entry]] += entry.demand
+            optional[names[entry]] += entry.optional
     models = []
     for name, entry in {names[entry]: entry for entry in entries}.items():
+        due, priority = entry.urgency if entry.order is None else (None, None)  # an order keeps its own
         with located(f"row {entry.row}"):
             model = Model(
                 name,
@@ -231,6 +251,9 @@ def _models(entries: list[Entry], names: dict[Entry, str]) -> list[Model]:
                 parts=dict(entry.parts),
                 earliest=entry.earliest,
                 latest=entry.latest,
+                optional=optional[name],
+                due=due,
+                priority=1 if priority is None else priority,
             )
         models.append(model)
     return models

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from ...core import checks, limits
+from ...core.calendar import SECONDS_IN
 from ...core.errors import InputError, located
 from ..findings import Log
 from .cells import Amount, Numbers, is_clock, is_number, scaled
@@ -56,6 +57,13 @@ class LineReader:
                 f"row {self._settings[_CYCLE].row.number}: the line has one cycle time, but this row has several"
             )
         return times.pop() if times else None
+
+    def time_unit(self, needs_clock: bool) -> str | None:
+        """None for seconds, which need not be stated."""
+        unit = next((name for name, size in SECONDS_IN.items() if size == self._conversion.target), None)
+        if unit is None and needs_clock:
+            raise InputError("shifts need the times in seconds, minutes or hours")
+        return None if unit == "s" else unit
 
     def stations(self, log: Log) -> list[Any]:
         """Each one's fields, left for Instance to check so that an error names the station."""

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from ...core.errors import InputError, located
 from .cells import Numbers
 from .columns import Columns
+from .dates import Dates, Place
 from .grids import Row, text_of
 from .plan_entries import Entry
 from .plan_line import LineReader
@@ -25,6 +26,8 @@ class RowReader:
         self._numbers = numbers
         self._line = line
         self._padding = padding
+        limits = [self._roles[role] for role in ("earliest", "latest") if role in self._roles]
+        self._dates = Dates({row.cells[column] for column in limits for row in table.rows})
         self._parsed: dict[tuple[object, ...], Any] = {}
 
     def entry(self, row: Row) -> Entry:
@@ -59,8 +62,10 @@ class RowReader:
     def _flag(self, row: Row, column: int) -> bool:
         return self._cell(row, column, self._numbers.flag)
 
-    def _position(self, row: Row, role: str) -> int | None:
-        return self.whole(row, self._roles[role], "the position", low=1) if self._has(row, role) else None
+    def _position(self, row: Row, role: str) -> Place | None:
+        if not self._has(row, role):
+            return None
+        return self._cell(row, self._roles[role], self._dates.place, self._numbers, "the position")
 
     def _part_count(self, row: Row, column: int) -> float:
         return 0 if row.cells[column] == "" else self._cell(row, column, self._numbers.number, "the count")

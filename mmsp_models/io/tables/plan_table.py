@@ -18,6 +18,7 @@ from .grids import Row
 from .headers import is_period, role_of
 from .on_the_line import earlier_table
 from .plan_entries import Entry, assemble
+from .plan_horizon import mark_bank, schedule
 from .plan_line import LineReader
 from .plan_rows import Padding, RowReader
 from .row_kinds import Layout
@@ -49,6 +50,8 @@ def table_instance(
     columns, used = _columns_of(layout, rules, choices)
     columns.report(layout, log)
     _require_plan(layout, columns, needs_demand)
+    horizon = choices.horizon
+    columns.bank.settle_misfits(table, horizon.has_slots or bool(horizon.shifts), log.note)
     columns.refuse_doubts(layout)
     _refuse_errors(layout, columns, used)
 
@@ -59,20 +62,33 @@ def table_instance(
     limits.at_most(sum(entry.demand for entry in entries), limits.UNITS, "units")
     _check_totals(reader, rows.totals, entries)
     line.check_sizes(min((time for entry in entries for time in entry.times if time), default=0), log)
+    mark_bank(entries, rows.data, columns.bank, horizon)
     if choices.earlier and "order" in columns.roles.columns:
         earlier = earlier_table(choices.earlier, layout, columns, used, log.note)
         on_the_line = map(RowReader(earlier, columns, numbers, line, lambda row, column: 0).entry, earlier.rows)
         entries += [dataclasses.replace(entry, previous=True) for entry in on_the_line]
     ignored = [table.headers[column] for column, role in choices.roles_in(table.headers).items() if role == "ignore"]
-    plan = assemble(entries, rules, [header for header in ignored if folded(header) not in used], log.note)
+    cycle_time = choices.cycle_time or line.cycle_time()
+    slots, timeline = schedule(entries, rules, horizon, cycle_time, line.time_unit(False), log.note)
+    plan = assemble(
+        entries,
+        rules.placed(timeline),
+        timeline,
+        [header for header in ignored if folded(header) not in used],
+        log.note,
+    )
     instance = Instance(
         plan.models,
-        cycle_time=line.cycle_time(),
+        cycle_time=cycle_time if timeline.shifts else line.cycle_time(),
         stations=line.stations(log),
         options=list(columns.options.values()),
         previous=plan.previous,
         frozen=plan.frozen,
         orders=plan.orders,
+        objective=horizon.objective,
+        slots=slots,
+        time_unit=line.time_unit(needs_clock=bool(timeline.shifts)),
+        shifts=timeline.shifts,
         extras=plan.extras,
     )
     if columns.setups:
@@ -144,10 +160,19 @@ def _check_totals(reader: RowReader, totals: Sequence[Row], entries: Sequence[En
             raise InputError(f"{reader.table.place(row.number, column)}: {cause}")
 
 
+def _bank_text(role: str, columns: Columns) -> str:
+    if role == "due":
+        return "due dates" if str in map(type, columns.bank.values[role].values()) else "due positions"
+    return "priorities (the greater counts more)" if role == "priority" else f"the {role} units"
+
+
 def _note_columns(layout: Layout, columns: Columns, attributes: Collection[str], log: Log) -> None:
     table, roles = layout.table, columns.roles
     inferred = [f"{table.label(roles.columns[role])} as the {role}" for role in roles.inferred if role in roles.columns]
     inferred += [f"{table.label(column)} as the cycle time" for column in columns.cycles]
+    inferred += [
+        f"{table.label(column)} as {_bank_text(role, columns)}" for role, column in columns.bank.columns.items()
+    ]
     if inferred:
         log.note(f"Read {', '.join(inferred)}.")
     if columns.setups:

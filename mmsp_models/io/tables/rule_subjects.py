@@ -7,12 +7,15 @@ from typing import Any
 from ...core import checks
 from ...core.errors import InputError, located
 from ...core.instance import Instance
+from ...core.moments import is_reversed
 from ...core.rule_entity import Rule, Selector, listed, selector_text
 from ...core.rules import KINDS
 from ...core.splitting import with_attributes
 from ..files import Note
+from .dates import Place
 from .rule_table import COLOR_RUNS, COUNTS, RUNS, RuleRow, RuleTable, Subject
 from .subjects import Subjects
+from .timeline import Timeline
 
 
 def with_rules(instance: Instance, rules: RuleTable, note: Note) -> Instance:
@@ -21,13 +24,13 @@ def with_rules(instance: Instance, rules: RuleTable, note: Note) -> Instance:
         return instance
     models = dict(zip(instance.model_names, instance.models))
     names = dict(instance.extras.position_names)
-    others = []
-    for row in rules.rows:
+    timeline, others = Timeline.of(instance), []
+    for row in rules.placed(timeline).rows:
         if not is_pin(row, models):
             others.append(row)
             continue
         model = models[resolve(row.subject, "model", models)]
-        earliest, latest = narrowed_range(model.earliest, model.latest, row)  # type: ignore[arg-type]
+        earliest, latest = narrowed_range(model.earliest, model.latest, row, timeline)
         with located(row.subject.place):
             models[model.name] = dataclasses.replace(model, earliest=earliest, latest=latest)
         if row.name:
@@ -66,11 +69,13 @@ def is_pin(row: RuleRow, names: Collection[str]) -> bool:
     return row.kind == "position" and row.weight is None and len(_matches(row.subject, names)) == 1
 
 
-def narrowed_range(earliest: int | None, latest: int | None, row: RuleRow) -> tuple[int | None, int | None]:
+def narrowed_range(
+    earliest: Place | None, latest: Place | None, row: RuleRow, timeline: Timeline
+) -> tuple[Place | None, Place | None]:
     """The earliest and latest position that both a range and a rule allow. None is no limit."""
-    firsts = [position for position in (earliest, row.numbers.get("first")) if position is not None]
-    lasts = [position for position in (latest, row.numbers.get("last")) if position is not None]
-    return max(firsts, default=None), min(lasts, default=None)
+    firsts = [place for place in (earliest, row.first) if place is not None]
+    lasts = [place for place in (latest, row.last) if place is not None]
+    return max(firsts, key=timeline.first_position, default=None), min(lasts, key=timeline.last_position, default=None)
 
 
 def resolve(subject: Subject, kind: str, known: Collection[str]) -> str:
@@ -88,7 +93,7 @@ def _matches(subject: Subject, known: Collection[str]) -> list[str]:
 
 
 def _rules_of(row: RuleRow, subjects: Subjects) -> Iterator[Rule]:
-    numbers: dict[str, Any] = dict(row.numbers)
+    numbers: dict[str, Any] = {**row.numbers, "first": row.first, "last": row.last, "per": row.per}
     count = numbers.pop("count", None)
 
     def rule(selector: Selector, unnamed: str = "", /, **fields: Any) -> Rule:
@@ -125,15 +130,15 @@ def _rules_of(row: RuleRow, subjects: Subjects) -> Iterator[Rule]:
         yield rule(subjects.selector(row.subject.name), kind="precedence", before=subjects.selector(row.other.name))
     else:
         selector = subjects.selector(row.subject.name)
-        for closed in _outside(numbers.get("first", 1), numbers.get("last")):
+        for closed in _outside(row.first or 1, row.last, Timeline.of(subjects.instance)):
             yield rule(selector, max=0, **closed)
 
 
-def _outside(first: int, last: int | None) -> Iterator[dict[str, int]]:
+def _outside(first: Place, last: Place | None, timeline: Timeline) -> Iterator[dict[str, int]]:
     """The ranges on the two sides of one."""
-    if last is not None and first > last:
+    if is_reversed(first, last):
         raise InputError(f"first ({first}) is after last ({last})")
-    if first > 1:
-        yield {"last": first - 1}
+    if (position := timeline.first_position(first)) > 1:
+        yield {"last": position - 1}
     if last is not None:
-        yield {"first": last + 1}
+        yield {"first": timeline.last_position(last) + 1}

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from ...core import checks
 from ...core.errors import InputError, located
 from .cells import Numbers, refuse_error
+from .dates import Dates, Place
 from .grids import Cell, Grid, key_of, text_of
 from .table import Table
+from .timeline import NEEDS_SHIFTS, Timeline
 
 COLUMNS = {
     "rule": ["rule", "kind"],
@@ -18,6 +20,7 @@ COLUMNS = {
     "block": ["block", "in each block"],
     "first": ["first", "from", "earliest"],
     "last": ["last", "to", "latest"],
+    "per": ["per"],
     "weight": ["weight"],
     "name": ["name"],
 }
@@ -32,8 +35,8 @@ class _Uses(NamedTuple):
 
 
 _USES = {
-    **dict.fromkeys(COUNTS, _Uses(("subject", "count"), ("window", "block", "first", "last", "weight"))),
-    "least gap": _Uses(("subject", "count"), ("first", "last", "weight")),
+    **dict.fromkeys(COUNTS, _Uses(("subject", "count"), ("window", "block", "first", "last", "per", "weight"))),
+    "least gap": _Uses(("subject", "count"), ("first", "last", "per", "weight")),
     **dict.fromkeys(RUNS, _Uses(("subject", "count"), ("weight",))),
     **dict.fromkeys(COLOR_RUNS, _Uses(("count",), ("subject", "weight"))),
     "not followed by": _Uses(("subject", "other"), ("count", "weight")),
@@ -63,6 +66,9 @@ class RuleRow(NamedTuple):
     subject: Subject
     other: Subject
     numbers: dict[str, int]  # by column, those that are filled
+    first: Place | None
+    last: Place | None
+    per: str | None
     weight: float | None
     name: str
 
@@ -97,6 +103,22 @@ class RuleTable:
     def subjects(self, kind: str) -> list[Subject]:
         return [row.subject for row in self.rows if row.kind == kind]
 
+    @property
+    def name_times(self) -> bool:
+        """Whether any needs a calendar."""
+        return any(isinstance(each, str) for row in self.rows for each in (row.first, row.last, row.per))
+
+    def placed(self, timeline: Timeline) -> "RuleTable":
+        """With a date for each time of day."""
+        rows = []
+        for row in self.rows:
+            with located(row.subject.place):
+                if row.per and not timeline.shifts:
+                    raise InputError(f"a rule per {row.per} {NEEDS_SHIFTS}")
+                first, last = timeline.placed(row.first, is_end=False), timeline.placed(row.last, is_end=True)
+            rows.append(row._replace(first=first, last=last))
+        return RuleTable(rows)
+
     def read(self, grid: Grid, source: str, decimal: str | None) -> None:
         """Add the rules in a grid. `source` names it in errors."""
         if not grid.rows:
@@ -108,11 +130,12 @@ class RuleTable:
             table = Table.at(grid, index)
             columns = _columns_of(table)
             numbers = Numbers((cell for row in table.rows for cell in row.cells), decimal, table.delimiter)
+            dates = Dates(cell for row in table.rows for cell in row.cells)
             for row in table.rows:
                 given = {name: row.cells[column] for name, column in columns.items() if row.cells[column] != ""}
                 if given:
                     with located(f"row {row.number}"):
-                        self.rows.append(_row(given, numbers, place=f"{source}: row {row.number}"))
+                        self.rows.append(_row(given, numbers, dates, place=f"{source}: row {row.number}"))
 
 
 def _kind_of(cell: Cell) -> str:
@@ -120,7 +143,7 @@ def _kind_of(cell: Cell) -> str:
     return _SYNONYMS.get(kind, kind)
 
 
-def _row(given: dict[str, Cell], numbers: Numbers, place: str) -> RuleRow:
+def _row(given: dict[str, Cell], numbers: Numbers, dates: Dates, place: str) -> RuleRow:
     """`given` has the filled cells of one row, by their columns' own names."""
     for cell in given.values():
         refuse_error(cell)
@@ -129,12 +152,19 @@ def _row(given: dict[str, Cell], numbers: Numbers, place: str) -> RuleRow:
     _check_filled(kind, given)
     subject, other = (Subject(text_of(given.pop(column, "")), place) for column in ("subject", "other"))
     weight = numbers.number(given.pop("weight"), "the weight") if "weight" in given else None
+    first, last = (
+        dates.place(given.pop(column), numbers, f"column {column!r}") if column in given else None
+        for column in ("first", "last")
+    )
+    per = key_of(given["per"]) if "per" in given else None
+    if (written := given.pop("per", None)) is not None and per not in ("shift", "day"):
+        raise InputError(f"column 'per' must be 'shift' or 'day', not {checks.shown(text_of(written))}")
     least_count = 1 if kind in ("longest color run", "not followed by") else 0
     whole = {
         column: numbers.whole(cell, f"column {column!r}", low=least_count if column == "count" else 1)
         for column, cell in given.items()
     }
-    return RuleRow(kind, subject, other, whole, weight, name)
+    return RuleRow(kind, subject, other, whole, first, last, per, weight, name)
 
 
 def _columns_of(table: Table) -> dict[str, int]:

@@ -28,6 +28,21 @@ ROLES = {
     "previous": _phrases("previous, on the line, on line"),
     "frozen": _phrases("frozen"),
 }
+# The same for an order bank. These count only if the column's cells fit.
+BANK_ROLES = {
+    "due": _phrases(
+        "due, due date, duedate, date due, due by, due on, due time, due position, due slot, order due date, deadline,"
+        "need date, need by, required date, promised date, ship date, delivery date, fällig, fällig am, fälligkeit,"
+        "fälligkeitsdatum, termin, liefertermin, échéance, date d'échéance, date limite, fecha límite,"
+        "fecha de entrega, scadenza, prazo, срок, 交期, 納期, 납기"
+    ),
+    "priority": _phrases(
+        "priority, prio, order priority, priorität, priorité, prioridad, priorità, prioridade, priorytet, приоритет,"
+        "优先级, 優先度, 우선순위"
+    ),
+    "firm": _phrases("firm, is firm, firmed, firm order, must build, fixiert, ferme, firme"),
+    "optional": _phrases("optional, optional units, optional qty, optional quantity"),
+}
 
 # Nouns that give a role wherever they stand in a header.
 DEMAND = _words(
@@ -175,6 +190,35 @@ AVERAGE = _words(
     """average avg mean median stdev mittelwert durchschnitt moyenne promedio średnia среднее 平均 平均值 평균"""
 )
 EXTREME = _words("""max min maximum minimum máximo mínimo media count anzahl result ø 最大 最小 最大值 最小值 计数""")
+
+# For the calendar. Settings are by the fields of Horizon.
+DAY_SETTINGS = {
+    "units_per_day": _phrases(
+        "units per day, units a day, units/day, cars per day, orders per day, slots, slots per day"
+    ),
+    "date": _phrases("date, datum, plan date, planning date, production date, start date, plandatum"),
+    "start": _phrases("shift start, start of shift, start time, first launch, schichtbeginn"),
+    "end": _phrases("shift end, end of shift, end time, schichtende"),
+    "breaks": _phrases("break, breaks, lunch, lunch break, pause, pausen"),
+    "objective": _phrases("objective, zielfunktion"),
+}
+SETTINGS_SHEETS = _phrases("line, settings, parameters, line settings, linie, einstellungen, parameter")
+SHIFT_SHEETS = _phrases("shifts, shift, shift plan, shift calendar, calendar, schichten, schichtplan, kalender")
+SHIFT_COLUMNS = {
+    "day": _phrases("date, datum, day or date, shift date, day, weekday, tag, wochentag, jour, fecha"),
+    "name": _phrases("name, shift, shift name, schicht, équipe, turno"),
+    "start": _phrases("start, start time, shift start, from, begin, beginn, von, début, inicio"),
+    "end": _phrases("end, end time, shift end, to, until, finish, ende, bis, fin"),
+}
+WEEKDAYS = [
+    _words("monday mon montag mo lundi lunes"),
+    _words("tuesday tue tues dienstag di mardi martes"),
+    _words("wednesday wed mittwoch mi mercredi miércoles"),
+    _words("thursday thu thur thurs donnerstag do jeudi jueves"),
+    _words("friday fri freitag fr vendredi viernes"),
+    _words("saturday sat samstag sa samedi sábado"),
+    _words("sunday sun sonntag so dimanche domingo"),
+]
 
 # For tables of set-ups.
 FROM = _words("from von de desde da predecessor vorgänger 从 前")

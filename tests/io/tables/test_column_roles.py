@@ -41,7 +41,7 @@ def test_roles_by_their_words(header, timed):
         *((header, (55, 70, 62, 55)) for header in ("Motor kW", "Battery (kWh)", "Werk", "Dealer code", "Lead time")),
         *(
             (header, (55, 70, 62, 55))
-            for header in ("Leistung", "Order priority", "Delivered qty", "库存", "Tank size")
+            for header in ("Leistung", "Dealer priority", "Delivered qty", "库存", "Tank size")
         ),
         *((header, (3, 2, 5, 3)) for header in ("Ajtók", "Door count", "Number of seats", "Anzahl Türen")),
         ("Gyár", (4100, 4100, 4200, 4100)),

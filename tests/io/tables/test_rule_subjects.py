@@ -168,7 +168,7 @@ def test_an_option_keeps_its_meaning_beside_a_value_of_its_name(saved):
 
 def test_a_conflict_is_told_by_the_rules_own_names_and_order_numbers(read):
     pinned = read("position,01,,,,,1,1", "position,04,,,,,1,1,,show car")
-    assert sorted(mmsp.solve(pinned, "setups").message.partition("rules: ")[2].split("; ")) == [
+    assert sorted(mmsp.solve(pinned, "setups").message.partition("rules: ")[2].partition(". ")[0].split("; ")) == [
         "order 01 in positions 1 to 1",
         "show car",
     ]

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
+from ..core import checks
 from ..core.arrays import FloatArray, IntArray, SequenceArray
+from ..core.bank import is_bank, with_length
 from ..core.errors import InputError, narrowed
 from ..core.instance import Instance
 from ..core.result import Trace
@@ -17,6 +19,7 @@ from ..objectives.changeovers import Changes
 from ..objectives.problem import Problem
 from ..objectives.scoring import simulator_for
 from ..objectives.stoppage import LineStoppage
+from ..objectives.urgency import LeftOut, Urgency
 from ..objectives.workers import OverloadSituations, UtilityWork, WorkerPolicy
 from ..objectives.workers.simulator import WorkerSimulator
 from .evaluating import evaluate
@@ -77,14 +80,19 @@ def measures(instance: Instance, sequence: Iterable[str | int]) -> dict[str, Any
     sequence
         Model names or order identifiers, one for each unit.
     """
-    encoded = encode(instance, sequence)
+    listed = checks.items(sequence, "the sequence")
+    encoded, given = encode(instance, listed), instance
+    instance = with_length(instance, len(encoded))
     found: dict[str, object] = {}
     for name, kind in OBJECTIVES.items():
-        if kind is Changes:  # it needs to be told an attribute
+        if kind is Changes or (kind is LeftOut and not is_bank(given)):  # the first needs to be told an attribute
             continue
         with contextlib.suppress(InputError):
-            require_data(kind(), instance)
-            found[name] = plain_number(simulator_for(kind(), instance).value(encoded))
+            require_data(kind(), given)
+            if issubclass(kind, Urgency):  # it goes by the orders, and not by their models alone
+                found[name] = evaluate(given, listed, kind()).values[name]
+            else:
+                found[name] = plain_number(simulator_for(kind(), instance).value(encoded))
     if UtilityWork.name in found:
         workers = WorkerSimulator(UtilityWork(), instance)
         timings = Timings.of(workers.trace(encoded))

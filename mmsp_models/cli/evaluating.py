@@ -26,14 +26,15 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score a sequence, and list the rules that it breaks."""
+    from ..io.writing import plan_fields
+
     outputs = Outputs(output, report, plots, shift_start)
     outputs.check([*reading.inputs(file), sequence])
     chosen = optional_objective(objective)
     instance = reading.read_for(file, [chosen], quiet=as_json)
     names = sequence_from(sequence, instance, reading.encoding)
-    if output or report or plots:
-        outputs.prepare_folder()
-        instance = _with_orders_as_given(instance, sequence, reading.encoding)
+    outputs.prepare_folder()
+    instance = _with_orders_as_given(instance, sequence, reading.encoding)
     with working():
         found = mmsp.evaluate(instance, names, chosen)
         measures = {} if objective else mmsp.measures(instance, names)
@@ -46,6 +47,7 @@ def evaluate(
                 "feasible": found.feasible,
                 "broken_rules": [asdict(rule) for rule in found.broken_rules],
                 "measures": measures,
+                **plan_fields(found),
             }
         )
     else:
@@ -54,7 +56,7 @@ def evaluate(
 
 
 def _with_orders_as_given(instance: "mmsp.Instance", text: str, encoding: str | None) -> "mmsp.Instance":
-    """The models do not say where identical orders stand, and the files that are written must."""
+    """The models do not say where identical orders stand, which matters to their due dates and to the files."""
     from ..core.published import in_order
 
     with contextlib.suppress(mmsp.InputError):  # it was read by its models alone
@@ -64,6 +66,7 @@ def _with_orders_as_given(instance: "mmsp.Instance", text: str, encoding: str | 
 
 def _say_evaluation(found: "mmsp.Evaluation", measures: dict[str, Any]) -> None:
     from ..core.result import number_text
+    from ..reports.urgent import urgent_lines
 
     # The objective comes first, with its whole value: the weighted rules count in it.
     others = {**found.values, **measures}
@@ -75,5 +78,8 @@ def _say_evaluation(found: "mmsp.Evaluation", measures: dict[str, Any]) -> None:
         rows.append(("shortest lengths", ", ".join(f"{name} {length}" for name, length in lengths.items())))
     say("")
     say_table(rows)
+    if lines := urgent_lines(found):
+        say("")
+        say_table(lines)
     for rule in found.broken_rules:
         say(f"Broken {'hard' if rule.hard else 'weighted'} rule: {rule}")

@@ -14,7 +14,7 @@ Output = Annotated[Path | None, option("Write the sequence as .csv, .tsv, .xlsx 
 Report = Annotated[Path | None, option("Write an HTML page.")]
 Plots = Annotated[Path | None, option("Write the figures into this folder, as PNG.")]
 ShiftStart = Annotated[
-    str | None, option("The first launch, such as 06:00, for clock times in the page and the .xlsx.")
+    str | None, option("The first launch, such as 06:00, for clock times where there are no shifts.")
 ]
 
 
@@ -27,7 +27,7 @@ class Outputs:
 
     def check(self, inputs: list[str | Path | None]) -> None:
         """Before any long work."""
-        from ..io.shop_floor import shift_seconds
+        from ..io.launches import shift_seconds
         from ..io.writing import RESULT_SUFFIXES
         from ..reports.page import REPORT_SUFFIXES
 

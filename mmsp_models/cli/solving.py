@@ -71,9 +71,11 @@ def solve(
 
 def finish(result: "mmsp.Result", outputs: Outputs, as_json: bool) -> None:
     """Print a result, write its files, and exit with 1 if it has no sequence."""
+    from ..io.writing import plan_fields
+
     # Printed first, so that a file that cannot be written does not lose the answer.
     if as_json:
-        say_json(result.to_dict())
+        say_json(result.to_dict() | plan_fields(result))
     else:
         _say_result(result, most_units=_MOST_UNITS_SHOWN if outputs.output else result.instance.n_units)
     outputs.write(result, quiet=as_json)

@@ -391,14 +391,9 @@ def unchecked_copy(instance: Instance, **changes: object) -> Instance:
 
 def size_text(instance: Instance) -> str:
     """Such as "3 models, 5 units, 1 station"."""
-    counts = {
-        "model": len(instance.models),
-        "unit": instance.n_units,
-        "station": len(instance.stations),
-        "option": len(instance.options),
-        "rule": len(instance.rules),
-    }
-    return ", ".join(f"1 {noun}" if count == 1 else f"{count:,} {noun}s" for noun, count in counts.items() if count)
+    from .sizes import planners_size  # it needs the kinds of rule, which need this module
+
+    return planners_size(instance)
 
 
 def station_values(value: object, count: int, key: str) -> tuple[Any, ...]:

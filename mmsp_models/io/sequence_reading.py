@@ -5,14 +5,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..core import checks
+from ..core.bank import is_bank
+from ..core.entities import Order
 from ..core.errors import InputError
 from ..core.instance import Instance, model_indices
+from ..core.names import lineage
 from ..core.published import Entry, entries_of, require_overlap
 from ..core.sequences import encode, names_of
+from .day_sheets import joined_days
 from .encodings import decode
 from .files import Note, PathLike, as_path, handling, read_bytes
 from .json_format import check_version, is_json, parse_json
 from .tables.grids import Grid, csv_grid, key_of
+from .tables.own_output import SEQUENCE_SHEET
 from .tables.sequence_table import entries_in, is_sequence_header, name_in, sequence_in, spellings_of
 from .tables.table import Table
 from .workbooks.reading import Workbook, is_workbook
@@ -22,6 +27,8 @@ def read_sequence(
     path: PathLike, instance: Instance, *, encoding: str | None = None, on_note: Callable[[str], object] | None = None
 ) -> list[str]:
     """Read a sequence as model names, and check that it meets the demand.
+
+    For an order list that is a bank or has shifts, it gives the identifiers: models would not say which are meant.
 
     Parameters
     ----------
@@ -38,11 +45,14 @@ def read_sequence(
     source = as_path(path)
     with handling(source):
         stored = stored_sequence(source, encoding, spellings_of(instance))
+        goes_by_order = bool(instance.orders) and (is_bank(instance) or bool(instance.shifts))
         if isinstance(stored, Table):
             entries: object = sequence_in(stored, instance, note)
+        elif isinstance(stored, Grid):
+            entries = _names_in(stored, instance)
         else:
-            entries = _names_in(stored, instance) if isinstance(stored, Grid) else stored.sequence
-        return list(names_of(instance, encode(instance, entries)))
+            entries = (goes_by_order and _orders_in(stored, instance)) or stored.sequence
+        return _checked_names(instance, checks.items(entries, "the sequence"), goes_by_order)
 
 
 def read_entries(path: PathLike, instance: Instance, encoding: str | None = None) -> list[Entry]:
@@ -73,7 +83,11 @@ def stored_sequence(source: Path, encoding: str | None, spellings: Collection[st
     """A grid is a plain list of names. What looks like a header is none if it has only these `spellings` of names."""
     data = read_bytes(source)
     if is_workbook(data):
-        grid = _sequence_sheet(Workbook(data))
+        book = Workbook(data)
+        named = [name for name in book.names if key_of(name) == SEQUENCE_SHEET]
+        if not named and (days := joined_days(book)):
+            return days
+        grid = book.first_grid(named or book.visible)
     else:
         text = decode(data, encoding, note=lambda _: None)
         if is_json(text, source):
@@ -109,8 +123,30 @@ def _from_json(text: str) -> Listed:
     return Listed(data["sequence"], data.get("orders"))
 
 
-def _sequence_sheet(book: Workbook) -> Grid:
-    return book.first_grid([name for name in book.names if key_of(name) == "sequence"] or book.visible)
+def _orders_in(stored: Listed, instance: Instance) -> Sequence[Entry]:
+    """None unless they are of the models beside them, whose variants may have been numbered otherwise."""
+    if not stored.orders:
+        return []
+    models = list(map(str, checks.items(stored.sequence, "the sequence")))
+    entries = entries_of(instance, stored.orders, models)
+    roots = [lineage(entry.model)[-1] if isinstance(entry, Order) else None for entry in entries]
+    return entries if roots == [lineage(model)[-1] for model in models] else []
+
+
+def _checked_names(instance: Instance, entries: Sequence[object], goes_by_order: bool) -> list[str]:
+    """Identifiers if the file has them, they are wanted, and they cannot be taken for anything else."""
+    names = list(names_of(instance, encode(instance, [getattr(entry, "model", entry) for entry in entries])))
+    if not goes_by_order:
+        return names
+    orders = [entry for entry in entries_of(instance, entries) if isinstance(entry, Order)]
+    identifiers = [order.id for order in orders]
+    are_orders = identifiers == [getattr(entry, "id", entry) for entry in entries]
+    models = {(order.id, order.model) for order in instance.orders}
+    are_clear = len(models) == len(dict(models)) and not set(identifiers) <= set(instance.model_names)
+    if not (are_orders and are_clear):
+        return names
+    encode(instance, identifiers)  # it checks that no firm order is missing
+    return identifiers
 
 
 def _names_in(grid: Grid, instance: Instance) -> list[str]:

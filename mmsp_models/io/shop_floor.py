@@ -1,7 +1,6 @@
 """What the shop floor wants to know of a sequence: which rules it keeps, and each unit's launch and overload."""
 
 import functools
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,21 +9,21 @@ import numpy as np
 from ..core.arrays import BoolArray, FloatArray
 from ..core.errors import InputError, narrowed
 from ..core.instance import Instance, models_with
+from ..core.lateness import Unit, late_units, units_left_out
 from ..core.replanned import Change, Replan
 from ..core.result import Evaluation, Result, number_text
-from ..core.rules import CountRule
+from ..core.rules import CountRule, Placement
 from ..core.sequences import indices_of
-from ..core.ticks import LineTicks
+from ..core.sizes import placement_names
 from ..objectives.base import Objective, require_data
 from ..objectives.problem import Problem
 from ..objectives.scoring import Scorer, simulator_for
 from ..objectives.stoppage import LineStoppage
 from ..objectives.windows import Spacing, ViolatedWindows, ratios_of
 from ..objectives.workers import UtilityWork, WorkerPolicy
+from .launches import calendar_launches, launches, shift_seconds, shifts_used
 from .tables import own_output
 
-_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
-_SECONDS_A_DAY = 86_400
 _MOST_PLACES, _MOST_STATIONS = 12, 3
 _DECIMALS = 6
 
@@ -53,20 +52,20 @@ class Checked(NamedTuple):
         return ", ".join(places[:_MOST_PLACES]) + more
 
 
-def shift_seconds(shift_start: str | None) -> int | None:
-    if shift_start is None:
-        return None
-    if not (clock := _CLOCK.fullmatch(str(shift_start).strip())):
-        raise InputError(f"the shift's start must be a time of day such as 06:00, not {shift_start!r}")
-    hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-    return 3600 * hours + 60 * minutes + seconds
+def calendar_columns(instance: Instance, units: int) -> dict[str, Sequence[object]]:
+    """Each unit's launch and shift, if there is a calendar."""
+    if not instance.shifts:
+        return {}
+    names = [shift.name for shift in shifts_used(instance, units) for _ in shift.positions]
+    return {own_output.LAUNCH: calendar_launches(instance, units), own_output.SHIFT: names}
 
 
 class ShopFloor:
-    """For an outcome that has a sequence. With `shift_start`, times are taken to be in seconds."""
+    """For an outcome that has a sequence. `shift_start` serves where there is no calendar."""
 
     def __init__(self, outcome: Result | Evaluation, shift_start: str | None = None) -> None:
-        self.problem = Problem.of(narrowed(outcome.instance, Instance), outcome.objective)
+        problem = Problem.of(narrowed(outcome.instance, Instance), outcome.objective)
+        self.problem, self._names = problem.of_length(len(outcome.sequence)), outcome.sequence
         self.instance, self._shift_start = self.problem.instance, shift_seconds(shift_start)
         self.sequence = indices_of(self.instance, outcome.sequence)
         self.changes: Sequence[Change] | None = outcome.changes if isinstance(outcome, Replan) else None
@@ -76,7 +75,24 @@ class ShopFloor:
     @functools.cached_property
     def checklist(self) -> list[Checked]:
         """Every rule and ratio, the broken ones first."""
-        return sorted([*self._rules(), *self._ratios()], key=lambda checked: not checked.amount)
+        return sorted([*self._rules(), *self.ratios()], key=lambda checked: not checked.amount)
+
+    @functools.cached_property
+    def late(self) -> list[Unit]:
+        return late_units(self.instance, self._names)
+
+    @functools.cached_property
+    def left_out(self) -> list[Unit]:
+        """The most urgent first."""
+        return sorted(units_left_out(self.instance, self._names), key=lambda unit: unit.urgency.rank)
+
+    @functools.cached_property
+    def rule_names(self) -> dict[str, str]:
+        """By label, the one name of the limits on positions that a single rule put on several variants of a model."""
+        names, labels = placement_names(self.instance), dict[str, dict[str, None]]()
+        for rule in Placement.found_in(self.instance):
+            labels.setdefault(names[rule.model], {})[rule.label] = None
+        return {label: name for name, own in labels.items() if len(own) > 1 for label in own}
 
     @functools.cached_property
     def overloads(self) -> FloatArray | None:
@@ -89,9 +105,13 @@ class ShopFloor:
 
     def remarks(self) -> dict[str, Sequence[object]]:
         """A cell for each unit, by the header of its column. Only the columns that mean something for this day."""
-        columns: dict[str, Sequence[object]] = {}
-        if self.instance.cycle_time:
-            columns[own_output.LAUNCH] = self._launches(self.instance.cycle_time)
+        units = len(self.sequence)
+        columns = calendar_columns(self.instance, units)
+        if self.instance.cycle_time and not columns:
+            stops = self.overloads if isinstance(self._policy, LineStoppage) else None
+            columns[own_output.LAUNCH] = launches(self.instance, units, self._shift_start, stops)
+        if late := {unit.position: unit.late_by for unit in self.late if unit.position}:
+            columns[own_output.LATE] = [late.get(position, "") for position in range(1, units + 1)]
         if self.overloads is not None:
             header = own_output.STOPPAGE if isinstance(self._policy, LineStoppage) else own_output.OVERLOAD
             columns[header] = self.overloads.sum(axis=1).round(_DECIMALS).tolist()
@@ -113,14 +133,12 @@ class ShopFloor:
     def _rules(self) -> list[Checked]:
         """Rules of one name and kind are one entry."""
         rules = [*self.problem.rules(hard=True), *self.problem.rules(hard=False)]
-        entries = {
-            (rule.label, rule.hard): Checked(rule.label, "hard" if rule.hard else "weighted", 0, (), None)
-            for rule in rules
-        }
+        keys = [(self.rule_names.get(rule.label, rule.label), rule.hard) for rule in rules]
+        entries = {(name, hard): Checked(name, "hard" if hard else "weighted", 0, (), None) for name, hard in keys}
         # Where there are too many of some units, the others are not at fault.
         limits = {(rule.label, rule.hard): rule for rule in rules if isinstance(rule, CountRule) and not rule.low}
         for broken in Scorer(self.problem).broken_rules(self.sequence):
-            key = broken.rule, broken.hard
+            key = self.rule_names.get(broken.rule, broken.rule), broken.hard
             entries.setdefault(key, Checked(broken.rule, "hard", 0, (), None))  # one of the objective's own
             positions = sorted([*entries[key].positions, *broken.positions])
             entries[key] = entries[key]._replace(
@@ -131,7 +149,7 @@ class ShopFloor:
             )
         return list(entries.values())
 
-    def _ratios(self) -> list[Checked]:
+    def ratios(self) -> list[Checked]:
         windows = next((each.windows for each in self.problem.objectives if isinstance(each, Spacing)), "full")
         objective = ViolatedWindows(windows=windows)
         if not (ratios := ratios_of(objective, self.instance)):
@@ -153,21 +171,6 @@ class ShopFloor:
         for first, last in positions:
             units[max(0, first - 1) : last] = True
         return units if models is None else units & np.isin(self.sequence, models)
-
-    def _launches(self, cycle: float) -> Sequence[object]:
-        """From the first launch. A stop of the line puts off every launch that comes after it."""
-        times = np.arange(len(self.sequence)) * float(cycle)
-        if isinstance(self._policy, LineStoppage) and self.overloads is not None:
-            line = LineTicks.of(self.instance)
-            lags = -(-np.cumsum(line.lengths) // line.cycle)  # (stations,): launches until a unit is at its far border
-            delays = np.zeros(len(times))
-            for lag, stops in zip(lags.tolist(), self.overloads.T):
-                delays[lag:] += stops[: max(0, len(times) - lag)]
-            times += delays.cumsum()
-        if self._shift_start is None:
-            return list(times.round(_DECIMALS).tolist())
-        seconds = (self._shift_start + np.rint(times).astype(np.int64)) % _SECONDS_A_DAY
-        return [f"{each // 3600:02}:{each // 60 % 60:02}:{each % 60:02}" for each in seconds.tolist()]
 
     def _stations_text(self, overloads: FloatArray) -> str:
         worst = sorted(np.flatnonzero(overloads).tolist(), key=lambda k: -overloads[k])

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..core.arrays import IntArray, SequenceArray
+from ..core.bank import with_length
 from ..core.errors import narrowed
 from ..core.instance import Instance
 from ..core.labels import model_labels, unit_labels
@@ -44,7 +45,7 @@ def options(instance: Instance, sequence: Iterable[str | int], objective: Object
     spacing = narrowed(shown_objective(instance, objective, suited=(Spacing,), default=UnitViolations()), Spacing)
     every_option = UnitViolations(windows=spacing.windows)
     encoded = encode(instance, sequence)
-    cells = _option_cells(instance, encoded, every_option)
+    cells = _option_cells(with_length(instance, len(encoded)), encoded, every_option)
     names = [f"{ratio.name[:16]} {ratio.max}/{ratio.window}" for ratio in ratios_of(every_option, instance)]
 
     strips = min(math.ceil(len(encoded) / _UNITS_A_STRIP), max(1, _MOST_ROWS // len(names)), _MOST_STRIPS)

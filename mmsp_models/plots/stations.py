@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from ..api.measuring import Timings
 from ..core import checks
 from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.bank import with_length
 from ..core.entities import Station
 from ..core.instance import Instance
 from ..core.labels import unit_labels
@@ -61,7 +62,7 @@ def movement(
     """
     policy = _policy(instance, objective)
     encoded = encode(instance, sequence)
-    timings = Timings.of(simulator_for(policy, instance).trace(encoded))
+    timings = Timings.of(simulator_for(policy, with_length(instance, len(encoded))).trace(encoded))
     t = _stretch(timings.overload, first)
     hardest_first = np.argsort(-timings.overload[t].sum(axis=0), kind="stable")
     stations = np.sort(hardest_first[:_MOST_STATIONS])
@@ -103,7 +104,7 @@ def heat_map(instance: Instance, sequence: Iterable[str | int], objective: Objec
     """
     policy = _policy(instance, objective)
     encoded = encode(instance, sequence)
-    trace = simulator_for(policy, instance).trace(encoded)
+    trace = simulator_for(policy, with_length(instance, len(encoded))).trace(encoded)
     width = math.ceil(len(encoded) / _MOST_COLUMNS)
     edges = np.append(np.arange(0, len(encoded), width), len(encoded))
     cells = np.add.reduceat(Timings.of(trace).overload, edges[:-1]).T  # (stations, columns), in time units

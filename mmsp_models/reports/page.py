@@ -1,26 +1,30 @@
 """One self-contained HTML page for a result or an evaluation."""
 
 import base64
+import datetime
 import hashlib
 from importlib import resources
 from pathlib import Path
 
 from ..core import checks
 from ..core.errors import InputError, narrowed
-from ..core.instance import Instance
+from ..core.instance import Instance, size_text
 from ..core.result import Evaluation, Result
 from ..io.files import PathLike, check_writable, write_bytes, write_text
-from ..io.shop_floor import ShopFloor, shift_seconds
+from ..io.launches import days_used, shift_seconds
+from ..io.shop_floor import ShopFloor
+from ..io.tables.own_output import day_name
 from .figures import Figures
 from .strip import strip_of
-from .summary import evaluation_lines, planners_size, summary_lines
-from .unit_table import unit_table
+from .summary import evaluation_lines, summary_lines
+from .unit_table import unit_table, urgent_table
+from .urgent import headlines
 
 REPORT_SUFFIXES = (".html", ".htm")
 
 
 def write_report(result: Result | Evaluation, path: PathLike, *, shift_start: str | None = None) -> None:
-    """Write a checklist of the rules, the summary, the figures and the sequence as one page that needs no other file.
+    """Write what is late or left out, a checklist, the summary, the figures and the sequence as one page, in one file.
 
     Parameters
     ----------
@@ -29,7 +33,7 @@ def write_report(result: Result | Evaluation, path: PathLike, *, shift_start: st
     path
         An .html or .htm file.
     shift_start
-        The time of day of the first launch, such as "06:00". The line's times are then taken to be in seconds.
+        The time of day of the first launch, such as "06:00", for an instance without shifts.
     """
     if not isinstance(result, Result | Evaluation) or result.instance is None:
         raise InputError(f"expected what solve(), replan() or evaluate() returned, not {checks.shown(result)}")
@@ -51,6 +55,7 @@ def write_page_and_figures(
                 write_bytes(folder / f"{name}.png", image)
         if page:
             parts = {"floor": floor, "strip": strip_of(floor), "table": unit_table(floor), "figures": figures.as_svg()}
+            parts["urgent"] = [(each, urgent_table(floor, each.units)) for each in headlines(outcome)]
     if page:
         write_text(page, _rendered(outcome, parts))
 
@@ -63,9 +68,13 @@ def _rendered(outcome: Result | Evaluation, parts: dict[str, object]) -> str:
         for suffix in ("html", "css", "js")
     )
     instance = narrowed(outcome.instance, Instance)
+    days = days_used(instance, len(outcome.sequence))
     return jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
         title=instance.name or "Sequence",
-        size=planners_size(instance),
+        size=size_text(instance),
+        days=" to ".join(dict.fromkeys(day_name(day.day) for day in days[:1] + days[-1:])),
+        is_several_days=len(days) > 1,
+        written=datetime.datetime.now().strftime("%Y-%m-%d %H:%M"),
         summary=summary_lines(outcome) if isinstance(outcome, Result) else evaluation_lines(outcome),
         style=style,
         script=script,

@@ -6,21 +6,24 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..core.arrays import SequenceArray
-from ..core.errors import narrowed
-from ..core.instance import Instance
 from ..core.labels import has_model_names, model_labels
 from ..core.replanned import Replan
 from ..core.result import Evaluation, LevelResult, Result, number_text
-from ..core.sequences import as_listed, indices_of
+from ..core.sequences import as_listed
+from ..core.sizes import counted
 from ..core.station_features import feature_lines
 from ..core.ticks import plain_number
+from ..io.shop_floor import ShopFloor
+from ..objectives.combined import natural_objective
 from ..objectives.levelling import Variation
 from ..objectives.problem import Problem
 from ..objectives.rules import BrokenRules
 from ..objectives.scoring import Scorer
 from ..objectives.stoppage import LineStoppage
+from ..objectives.windows import Spacing
 from ..objectives.workers import WorkerPolicy
 from .other_measures import other_measure_lines
+from .urgent import urgent_lines
 
 _VERDICTS = {
     "optimal": "optimal: no sequence is better",
@@ -35,11 +38,14 @@ _MOST_TRACE_CELLS = 50_000_000
 def summary_lines(result: Result) -> list[tuple[str, str]]:
     """Each line is a heading and its text."""
     verdict = _replan_verdict(result) if isinstance(result, Replan) else _VERDICTS[result.status]
-    lines = [("Objective", result.objective), ("Status", verdict)]
+    floor = ShopFloor(result) if result.sequence else None
+    if floor:
+        verdict += _unweighed_ratios_text(result, floor)
+    lines = [("Objective", result.objective), ("Status", verdict), *urgent_lines(result)]
     if isinstance(result, Replan) and result.moved is not None:
         lines.append(("Changes", _changes_text(result, result.moved)))
-    if result.value is not None:
-        lines += _value_lines(result, result.value)
+    if floor and result.value is not None:
+        lines += _value_lines(result, floor, result.value)
     if result.message:
         lines.append(("Note", result.message))
     lines.append(("Method", _method_text(result)))
@@ -47,23 +53,24 @@ def summary_lines(result: Result) -> list[tuple[str, str]]:
 
 
 def evaluation_lines(evaluation: Evaluation) -> list[tuple[str, str]]:
-    instance = narrowed(evaluation.instance, Instance)
-    scorer, sequence = Scorer(Problem.of(instance, evaluation.objective)), indices_of(instance, evaluation.sequence)
+    floor = ShopFloor(evaluation)
+    scorer, sequence = Scorer(floor.problem), floor.sequence
     verdict = "a given sequence, which " + ("breaks no hard rule" if evaluation.feasible else "breaks hard rules")
     lines = [("Objective", evaluation.objective), ("Status", verdict), ("Value", number_text(evaluation.value))]
     return lines + _of_which(evaluation.values) + _cost_lines(scorer, sequence, evaluation.value)
 
 
-def planners_size(instance: Instance) -> str:
-    """Such as "300 units, 4 models, 8 stations". Models count as the file names them."""
-    wanted = {label for label, demand in zip(model_labels(instance), instance.demands) if demand}
-    counts = {
-        "unit": instance.n_units,
-        "model": len(wanted) if has_model_names(instance) else 0,
-        "station": len(instance.stations),
-        "option": len(instance.options),
-    }
-    return ", ".join(f"1 {noun}" if count == 1 else f"{count:,} {noun}s" for noun, count in counts.items() if count)
+def _unweighed_ratios_text(result: Result, floor: ShopFloor) -> str:
+    """Whoever chose no objective may take "optimal" to mean that the ratios hold."""
+    instance = result.instance
+    if instance.objective or any(isinstance(each, Spacing) for each in floor.problem.objectives):
+        return ""
+    broken = [ratio for ratio in floor.ratios() if ratio.amount]
+    if not broken or result.objective != str(natural_objective(instance)):
+        return ""
+    total = counted(sum(ratio.amount for ratio in broken), "window")
+    each = _some_of([f"{ratio.name} in {ratio.amount:,}" for ratio in broken])
+    return f"; but ratios, which this objective does not count, are broken in {total} ({each})"
 
 
 def _replan_verdict(result: Replan) -> str:
@@ -87,9 +94,8 @@ def _of_which(values: Mapping[str, float]) -> list[tuple[str, str]]:
     return [("Of which", ", ".join(parts))] if len(parts) > 1 else []
 
 
-def _value_lines(result: Result, value: float) -> list[tuple[str, str]]:
-    scorer = Scorer(Problem.of(result.instance, result.objective))
-    sequence = indices_of(result.instance, result.sequence)
+def _value_lines(result: Result, floor: ShopFloor, value: float) -> list[tuple[str, str]]:
+    scorer, sequence = Scorer(floor.problem), floor.sequence
     lines = [("Value", number_text(value))]
     if isinstance(result, Replan):
         lines.insert(0, ("Value before", number_text(result.value_before)))

@@ -1,27 +1,40 @@
-"""The page's table of units. It has to fit a sheet of paper, so it leaves the stations' times to the workbook."""
+"""The page's tables of units. They have to fit a sheet of paper, so they leave the stations' times to the workbook."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..core.entities import Order
-from ..core.instance import attribute_names
+from ..core.instance import Instance, attribute_names
 from ..core.labels import has_model_names, model_labels
+from ..core.lateness import Unit, units_in_sequence
 from ..core.names import folded
 from ..core.result import number_text
-from ..core.sequences import names_of, orders_in_sequence
+from ..core.sequences import names_of
+from ..io.launches import shifts_used
 from ..io.shop_floor import ShopFloor
 from ..io.tables import own_output
 from ..io.tables.cells import flag_of, is_time
 
 _MOST_OTHER_COLUMNS = 3
 _LONGEST_WHOLE = 12  # letters
-_NUMBERS = ("position", own_output.LAUNCH, own_output.OVERLOAD, own_output.STOPPAGE)
-_WORTH_A_LOOK = (own_output.OVERLOADED, own_output.BROKEN, own_output.CHANGE)
+_LEFT_OUT = "left out"
+_CLASSES = {
+    **dict.fromkeys(["position", "units", "priority"], "number"),
+    **dict.fromkeys([own_output.LAUNCH, own_output.OVERLOAD, own_output.STOPPAGE], "number"),
+    own_output.LATE: "number broken",
+    own_output.OVERLOADED: "",
+    own_output.BROKEN: "broken",
+    own_output.CHANGE: "changed",
+}
+_WORTH_A_LOOK = (own_output.LATE, own_output.OVERLOADED, own_output.BROKEN, own_output.CHANGE)
+
+Columns = dict[str, Sequence[object]]
 
 
 class UnitRow(NamedTuple):
     cells: tuple[str, ...]
-    is_marked: bool  # it has an overload, a broken rule or a change
+    is_marked: bool  # it is late, or has an overload, a broken rule or a change
+    opens_shift: bool
 
 
 class UnitTable(NamedTuple):
@@ -31,39 +44,64 @@ class UnitTable(NamedTuple):
 
 
 def unit_table(floor: ShopFloor) -> UnitTable:
-    instance, sequence, remarks = floor.instance, floor.sequence.tolist(), floor.remarks()
-    models, labels = [instance.models[model] for model in sequence], model_labels(instance)
-    orders = orders_in_sequence(instance, names_of(instance, floor.sequence))
-    first: dict[str, Sequence[object]] = {
-        "position": range(1, len(sequence) + 1),
-        own_output.LAUNCH: remarks.pop(own_output.LAUNCH, []),
-        "order": [order.id for order in orders],
-        "model": [labels[model] for model in sequence] if has_model_names(instance) else [],
-        "colour": [model.color or "" for model in models],
-        "options": [", ".join(model.options) for model in models],
+    instance, remarks = floor.instance, floor.remarks()
+    units = units_in_sequence(instance, names_of(instance, floor.sequence))
+    first: Columns = {"position": range(1, len(units) + 1)}
+    first |= {header: remarks.pop(header, []) for header in (own_output.SHIFT, own_output.LAUNCH)}
+    starts = {shift.positions.start for shift in shifts_used(instance, len(units))}
+    return _table(instance, units, first, remarks, starts)
+
+
+def urgent_table(floor: ShopFloor, units: Sequence[Unit]) -> UnitTable:
+    """Of late or left-out units. Alike ones that are left out share a row."""
+    counts = Counter(map(_key_of, units))
+    units = list({_key_of(unit): unit for unit in units}.values())
+    last: Columns = {}
+    if max(counts.values(), default=0) > 1:
+        last["units"] = list(counts.values())
+    if any(unit.position for unit in units):
+        launches = floor.remarks().get(own_output.LAUNCH)
+        last["position"] = [unit.position or _LEFT_OUT for unit in units]
+        last[own_output.LAUNCH] = [launches[unit.position - 1] if launches and unit.position else "" for unit in units]
+    last[own_output.LATE] = [unit.late_by or "" for unit in units]
+    return _table(floor.instance, units, {}, last, set())
+
+
+def _key_of(unit: Unit) -> object:
+    return unit.name, unit.model.name, unit.position, unit.urgency
+
+
+def _table(instance: Instance, units: Sequence[Unit], first: Columns, last: Columns, starts: set[int]) -> UnitTable:
+    """What is known of the units stands between the `first` and `last` columns. An empty column is not shown."""
+    labels = dict(zip(instance.model_names, model_labels(instance)))
+    known: Columns = {
+        "order": [unit.order.id if unit.order else "" for unit in units],
+        "model": [labels[unit.model.name] for unit in units] if has_model_names(instance) else [],
+        "colour": [unit.model.color or "" for unit in units],
+        "options": [", ".join(unit.model.options) for unit in units],
+        "due": [_due_text(unit.due) for unit in units],
     }
-    attributes = [name for name in attribute_names(instance) if name != "model"]
-    others = {name: [model.attributes.get(name, "") for model in models] for name in attributes}
-    others = _text_columns(orders, shown=[first["model"], first["colour"]], before=others)
+    if any(each.priority not in (None, 1) for group in (instance.models, instance.orders) for each in group):
+        known["priority"] = [number_text(unit.urgency.priority) for unit in units]
+    others = list(_other_columns(instance, units, [known["model"], known["colour"], known["due"]]).items())
     columns = [
-        *(
-            (header.removeprefix("planned "), _class_of(header) or _class_by(cells), cells)
-            for header, cells in first.items()
-        ),
-        *((header, _class_by(cells), cells) for header, cells in list(others.items())[:_MOST_OTHER_COLUMNS]),
-        *((header.removeprefix("planned "), _class_of(header), cells) for header, cells in remarks.items()),
+        *(_own_column(header, cells) for header, cells in (first | known).items()),
+        *((header, _class_by(cells), cells) for header, cells in others[:_MOST_OTHER_COLUMNS]),
+        *(_own_column(header, cells) for header, cells in last.items()),
     ]
-    headers, classes, cells = zip(*(column for column in columns if any(column[2])))
-    marks = [any(remarks[name][t] for name in _WORTH_A_LOOK if name in remarks) for t in range(len(sequence))]
-    texts = [[_text(cell, header) for cell in column] for header, column in zip(headers, cells)]
-    return UnitTable(list(headers), list(classes), list(map(UnitRow, zip(*texts), marks)))
+    shown = [column for column in columns if any(column[2])]
+    marks = [any(last[name][t] for name in _WORTH_A_LOOK if name in last) for t in range(len(units))]
+    texts = zip(*([_text(cell, header) for cell in cells] for header, _, cells in shown))
+    rows = [UnitRow(cells, marks[t], t in starts) for t, cells in enumerate(texts)]
+    return UnitTable([header for header, *_ in shown], [kind for _, kind, _ in shown], rows)
 
 
-def _text_columns(
-    orders: Sequence[Order], shown: Sequence[Sequence[object]], before: dict[str, list[str]]
-) -> dict[str, list[str]]:
-    """Those in `before`, then the orders' own, such as a due date; but no times, ticks or what is `shown` already."""
-    columns, seen = dict(before), [[folded(str(cell)) for cell in column] for column in shown]
+def _other_columns(instance: Instance, units: Sequence[Unit], shown: Sequence[Sequence[object]]) -> Columns:
+    """The attributes, then the orders' own columns; but no times, ticks or what is `shown` already."""
+    seen = [[folded(str(cell)) for cell in column] for column in shown]
+    attributes = [name for name in attribute_names(instance) if name != "model"]
+    columns: Columns = {name: [unit.model.attributes.get(name, "") for unit in units] for name in attributes}
+    orders = [unit.order for unit in units if unit.order]
     for name in dict.fromkeys(name for order in orders for name in order.columns):
         cells = [order.columns.get(name, "") for order in orders]
         is_text = any(not is_time(cell) and flag_of(cell) is None for cell in set(cells) - {""})
@@ -72,10 +110,15 @@ def _text_columns(
     return columns
 
 
-def _class_of(header: str) -> str:
-    if header in _NUMBERS:
-        return "number"
-    return {own_output.BROKEN: "broken", own_output.CHANGE: "changed"}.get(header, "")
+def _due_text(due: int | str | None) -> str:
+    if isinstance(due, int):
+        return f"position {due:,}" if due else "overdue"
+    return (due or "").replace("T", " ")
+
+
+def _own_column(header: str, cells: Sequence[object]) -> tuple[str, str, Sequence[object]]:
+    kind = "whole" if header == "due" else _CLASSES.get(header, _class_by(cells))
+    return header.removeprefix("planned "), kind, cells
 
 
 def _class_by(cells: Sequence[object]) -> str:

@@ -90,3 +90,16 @@ def test_the_summary_gives_what_the_objective_leaves_out(objective, others, all_
     lines = dict(summary_lines(mmsp.solve(mmsp.Instance(models, cycle_time=10, **plant), objective)))
     assert lines.get("Not minimised") == others
     assert lines.get("To weigh them all") == (all_of_them and f'--objective "{all_of_them}"')
+
+
+@pytest.mark.parametrize(
+    ("objective", "remark"),
+    [
+        (None, "; but ratios, which this objective does not count, are broken in 2 windows (roof 1/2 in 2)"),
+        ("violated-windows", ""),
+    ],
+)
+def test_ratios_that_the_default_objective_leaves_broken_stand_beside_the_status(objective, remark):
+    line = {"stations": [mmsp.Station("S", 12)], "options": [mmsp.Option("roof", 1, 2)], "cycle_time": 10}
+    result = mmsp.solve(mmsp.Instance([mmsp.Model("A", 3, [9], options=["roof"])], **line), objective)
+    assert dict(summary_lines(result))["Status"] == "optimal: no sequence is better" + remark

@@ -1,11 +1,11 @@
 """What the page and the workbook say of a sequence."""
 
-import html
 import re
 from pathlib import Path
 
 import openpyxl
 import pytest
+from page_tables import rows_of
 
 import mmsp_models as mmsp
 
@@ -26,12 +26,6 @@ EVALUATE = ["evaluate", "plan.csv", "--rules", "rules.csv", "--sequence", "01,02
 def _files(mmsp_command):
     Path("plan.csv").write_text(PLAN, encoding="utf-8")
     Path("rules.csv").write_text(RULES)
-
-
-def rows_of(page, marker):
-    table = page[page.index(marker) :].partition("</table>")[0]
-    rows = re.findall(r"<tr.*?</tr>", table)
-    return [[html.unescape(cell) for cell in re.findall(r"<t[dh](?: [^>]*)?>(.*?)</t[dh]>", row)] for row in rows]
 
 
 def test_the_page_of_a_given_sequence(mmsp_command):

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 
 from ...core import checks
+from ...core.bank import is_bank
 from ...core.entities import Order
 from ...core.errors import InputError
 from ...core.instance import Instance
@@ -42,7 +43,7 @@ def name_in(cell: object, delimiter: str) -> str:
     return unguarded(text_of(cell)) if delimiter else text_of(cell)
 
 
-def sequence_in(table: Table, instance: Instance, note: Note) -> list[str]:
+def sequence_in(table: Table, instance: Instance, note: Note) -> list[Order] | list[str]:
     """The orders count, as people go by them. The models serve where a spreadsheet has garbled every identifier."""
     spellings = spellings_of(instance)
     rows, model_columns = unit_rows(table, spellings), model_columns_of(table)
@@ -102,6 +103,7 @@ class _Orders:
 
     def __init__(self, table: Table, instance: Instance, column: int, model_columns: Sequence[int]) -> None:
         self._table, self._column, self._model_columns = table, column, model_columns
+        self._is_bank, self._optional = is_bank(instance), {model.name: model.optional for model in instance.models}
         self._waiting: dict[str, list[Order]] = defaultdict(list)
         for order in reversed(instance.orders):
             self._waiting[order.id].append(order)
@@ -124,22 +126,21 @@ class _Orders:
             return name or self._name(row, self._column)
         return self._take(self._waiting[name], row)
 
-    def sequence(self, rows: Sequence[Row], note: Note) -> list[str]:
+    def sequence(self, rows: Sequence[Row], note: Note) -> list[Order]:
         first_rows: dict[str, int] = {}
-        names, disagreements = [], []
+        orders, disagreements = [], []
         for row in rows:
             name, place = self.known(row), self._table.place(row.number, self._column)
             if name is None:
                 raise InputError(f"{place}: {checks.unknown('order', self._name(row, self._column), self._waiting)}")
             if not self._waiting[name]:
-                raise InputError(
-                    f"{place}: order {checks.shown(name)} is used too often; it is in row {first_rows[name]} too"
-                )
+                first = self._row_text(first_rows[name])
+                raise InputError(f"{place}: order {checks.shown(name)} is used too often; it is in {first} too")
             first_rows.setdefault(name, row.number)
             order = self._take(self._waiting[name], row)
-            names.append(order.model)
+            orders.append(order)
             disagreements += [(row, column) for column in self._disagreeing(row, order)[:1]]
-        if missing := [name for name, orders in self._waiting.items() if orders]:
+        if missing := [name for name, waiting in self._waiting.items() if any(map(self._is_needed, waiting))]:
             raise InputError(
                 f"the sequence misses the demand: it lacks order {checks.shown(missing[-1])} ({len(missing):,} in all)"
             )
@@ -147,9 +148,15 @@ class _Orders:
             (row, column), label = disagreements[0], self._table.label
             note(
                 f"Columns {label(self._column)} and {label(column)} disagree in {len(disagreements):,} of the rows,"
-                f" first in row {row.number}. The sequence follows {label(self._column)}."
+                f" first in {self._row_text(row.number)}. The sequence follows {label(self._column)}."
             )
-        return names
+        return orders
+
+    def _is_needed(self, order: Order) -> bool:
+        return order.firm or not (self._is_bank and self._optional[order.model])
+
+    def _row_text(self, number: int) -> str:
+        return self._table.place(number, self._column) if self._table.locate else f"row {number}"
 
     def _take(self, orders: list[Order], row: Row) -> Order:
         """Of the orders with one identifier, the next one of the row's model."""
@@ -182,6 +189,16 @@ def column_of(table: Table, role: str) -> int | None:
     return next(worded, None) if usual is None else usual
 
 
+def position_in(table: Table, row: Row) -> int | None:
+    column = table.find(_POSITION)
+    return None if column is None else _position(row.cells[column])
+
+
+def _position(cell: object) -> int | None:
+    digits = re.sub(r"\.0+$|\D", "", text_of(cell))[:_MOST_DIGITS]
+    return int(digits) if digits else None
+
+
 def _check_positions(table: Table, rows: list[Row]) -> None:
     """If the rows and their numbers disagree, nothing tells which of them is meant."""
     column = table.find(_POSITION)
@@ -189,13 +206,13 @@ def _check_positions(table: Table, rows: list[Row]) -> None:
         return
     before = -1
     for row in rows:
-        digits = re.sub(r"\.0+$|\D", "", text_of(row.cells[column]))[:_MOST_DIGITS]
-        if not digits:
+        position = _position(row.cells[column])
+        if position is None:
             continue
-        if int(digits) <= before:
+        if position <= before:
             cause = "the positions do not rise, so they and the rows disagree; sort the rows, or renumber them"
             raise InputError(f"{table.place(row.number, column)}: {cause}")
-        before = int(digits)
+        before = position
 
 
 def _names_in_column(table: Table, rows: list[Row], column: int, spellings: Mapping[str, str]) -> list[str]:

@@ -1,5 +1,6 @@
 """XLSX workbooks, written by openpyxl."""
 
+import datetime
 import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 _LONGEST_CELL = 32_767
 _WIDEST_COLUMN = 110
 _MEASURED_ROWS = 200
+_FORMATS = {datetime.datetime: "yyyy-mm-dd hh:mm:ss", datetime.date: "yyyy-mm-dd", datetime.time: "hh:mm:ss"}
 # Control characters, and text that looks like the format's own escape for them.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -55,6 +57,10 @@ def _fill(sheet: "Worksheet", rows: Sequence[Sequence[object]]) -> None:
     from openpyxl.utils import get_column_letter
 
     def cell(value: object, bold: bool) -> object:
+        if isinstance(value, datetime.date | datetime.time):
+            moment = WriteOnlyCell(sheet, value)
+            moment.number_format = _FORMATS[type(value)]
+            return moment
         if not isinstance(value, str):
             return value
         if not value:

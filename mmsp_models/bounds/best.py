@@ -76,10 +76,11 @@ def apply_graphs_alone(run: Run) -> None:
 def _each_rank(run: Run, method: Callable[[Goal], None], levels: int | None = 1) -> None:
     if all(isinstance(objective, LineStoppage) for objective in run.problem.objectives):
         raise UnsupportedError("it does not serve line stoppage")
+    ranks = [(at, rank) for at, rank in enumerate(run.scorer.ranks) if levels is None or rank.level < levels]
+    unsettled = [(at, rank) for at, rank in ranks if not run.best_known.is_settled(at)]
     steps = [
-        Step(f"alone, on {rank.text}", functools.partial(_under_caps, rank=at, method=method), MINOR**at)
-        for at, rank in enumerate(run.scorer.ranks)
-        if levels is None or rank.level < levels
+        Step(f"alone, on {rank.text}", functools.partial(_under_caps, rank=at, method=method), MINOR**place)
+        for place, (at, rank) in enumerate(unsettled)
     ]
     if refusals := schedule(run, steps):
         raise refusals[0]

@@ -40,25 +40,29 @@ def has_dues(instance: Instance) -> bool:
     return any(each.due is not None for group in (instance.models, instance.orders) for each in group)
 
 
-def with_urgency(instance: Instance, *, dues: bool, priorities: bool) -> Instance:
-    """The instance in which each model has its orders' due date, or priority, or both."""
-    if not any(
-        (dues and each.due is not None) or (priorities and each.priority is not None) for each in instance.orders
-    ):
+def with_urgency(instance: Instance, dues_until: float) -> Instance:
+    """The instance in which each model has its orders' priority, and their due date if that is up to this position."""
+    if not _has_urgent_orders(instance):
         return instance
-    index = model_indices(instance)
+    index, position = model_indices(instance), _positions(instance)
+
+    def matters(due: int | str | None) -> bool:
+        return (own := position(due)) is not None and own <= dues_until
 
     def key_of(order: Order) -> tuple[int | str | None, float]:
         model = instance.models[index[order.model]]
         due, priority = _as_model(model, order)
-        return due if dues else model.due, priority if priorities else model.priority
+        return due if matters(due) or matters(model.due) else model.due, priority
 
+    of_models = {model.name: (model.due, model.priority) for model in instance.models}
+    if all(key_of(order) == of_models[order.model] for order in instance.orders):
+        return instance
     return split_orders(instance, key_of, lambda model, key: dataclasses.replace(model, due=key[0], priority=key[1]))
 
 
 def most_urgent_first(instance: Instance) -> Instance:
     """Of one model's orders, the first get the earliest positions and the last are left out. Frozen ones stay first."""
-    if not any(order.due is not None or order.priority is not None for order in instance.orders):
+    if not _has_urgent_orders(instance):
         return instance
     urgency, by_model = order_urgency(instance), dict[str, list[Order]]()
     for order in instance.orders:
@@ -67,6 +71,10 @@ def most_urgent_first(instance: Instance) -> Instance:
         frozen = instance.frozen.count(model)
         orders[:] = [*orders[:frozen], *sorted(orders[frozen:], key=lambda order: urgency(order).rank)][::-1]
     return unchecked_copy(instance, orders=tuple(by_model[order.model].pop() for order in instance.orders))
+
+
+def _has_urgent_orders(instance: Instance) -> bool:
+    return any(order.due is not None or order.priority is not None for order in instance.orders)
 
 
 def _as_model(model: Model, order: Order) -> tuple[int | str | None, float]:

@@ -22,9 +22,11 @@ from ...automata.workers import Worker
 from ...core.arrays import IntArray, SequenceArray
 from ...core.bank import firm_demands
 from ...core.errors import UnsupportedError, located
-from ...core.ticks import common_step
+from ...core.instance import Instance
+from ...core.ticks import SAFE_TOTAL, common_step
 from ...objectives.scoring import SimulatedTerm
 from ...objectives.simulator import Simulator, Summand
+from ...objectives.urgency.simulator import UrgencySimulator
 from ...running.best_known import Claim
 from ...running.run import Run
 from ..counting import floors
@@ -47,7 +49,7 @@ class Goal:
     run: Run  # with a clock of its own, which stops once the goal is proved
     models: IntArray  # those of the merged problem that are in demand; members know no others
     demands: IntArray  # (models,)
-    firm: IntArray  # (models,): the least of each, which is its demand unless the instance is a bank
+    firm: IntArray  # (models,): the least of each within the caps, which is its demand unless the instance is a bank
     members: tuple[Member, ...]  # the stations first
     step: Fraction
     constant: int
@@ -182,6 +184,17 @@ def _stations_first(members: Iterable[Member]) -> tuple[Member, ...]:
     return tuple(sorted(members, key=lambda member: not member.is_arithmetic))
 
 
+def _firm_under(capped: Sequence[tuple[Sequence[SimulatedTerm], Fraction]], instance: Instance) -> IntArray:
+    """A sequence that keeps a cap on urgency leaves out no more units of a model than the cap can pay for."""
+    firm = firm_demands(instance)
+    for terms, cap in capped:
+        for term in terms:
+            if isinstance(term.simulator, UrgencySimulator):
+                costs, allowed = term.simulator.if_left_out, min(int(cap / term.tick), SAFE_TOTAL)
+                firm = np.where(costs > 0, np.maximum(firm, instance.demands - allowed // np.maximum(1, costs)), firm)
+    return firm
+
+
 class _Lister:
     """Gathers the members of one goal."""
 
@@ -208,7 +221,7 @@ class _Lister:
         if self._scorer.hard:
             self._members += [member.hardened() for member in self._members_of(self._scorer.hard)]
         demands, members = self._demands[self._models], _stations_first(self._members)
-        run, firm = self._run.within(), firm_demands(self._scorer.problem.instance)[self._models]
+        run, firm = self._run.within(), _firm_under(capped, self._scorer.problem.instance)[self._models]
         goal = Goal(run, self._models, demands, firm, members, step, constant, tuple(caps), best_value, claim)
         if goal.scale == 0:
             raise UnsupportedError("the costs have too many digits for exact multipliers")

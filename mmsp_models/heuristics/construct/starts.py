@@ -9,7 +9,7 @@ import numpy as np
 from ...core.arrays import IntArray, SequenceArray
 from ...core.bank import is_bank
 from ...core.instance import Instance
-from ...core.rules import Precedence, longest_runs, run_limits
+from ...core.rules import Placement, Precedence, longest_runs, run_limits
 from ...core.sequences import as_listed, earlier_alike, first_that_fit, in_batches, indices_of
 from ...objectives.base import Objective
 from ...objectives.changeovers.simulator import ChangeoverSimulator, numbered
@@ -57,11 +57,12 @@ def evenly_spread(instance: Instance) -> SequenceArray:
 
 def most_urgent(instance: Instance, simulator: UrgencySimulator) -> SequenceArray:
     """The units that cost most if left out, by their earliest due date. Those of one date are spread evenly."""
-    units = _spread(np.array(instance.demands))
-    chosen = _spread(
-        np.bincount(first_that_fit(instance, units[np.argsort(-simulator.if_left_out[units], kind="stable")]))
-    )
-    dues = np.where(simulator.weights > 0, simulator.dues, instance.n_units)
+    units, latest = _spread(np.array(instance.demands)), np.full(len(instance.models), instance.n_units)
+    for rule in Placement.found_in(instance):
+        latest[rule.model] = min(rule.latest + 1, instance.n_units)
+    wanted_first = units[np.lexsort((-latest[units], -simulator.if_left_out[units]))]
+    chosen = _spread(np.bincount(first_that_fit(instance, wanted_first)))
+    dues = np.where(simulator.weights > 0, np.minimum(simulator.dues, latest), latest)
     return with_frozen_prefix(instance, chosen[np.argsort(dues[chosen], kind="stable")])
 
 

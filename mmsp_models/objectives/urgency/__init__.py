@@ -1,13 +1,15 @@
 """What it costs that a unit is late or left out. One that is left out stands just after the last position."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
 from ...core import checks
+from ...core.errors import InputError
 from ...core.instance import Instance
 from ...core.urgency import has_dues, model_urgencies, with_urgency
-from ..base import BuiltIn, Objective, require_data, require_present
+from ..base import BuiltIn, Objective, is_own, require_data, require_present
 
 
 class Urgency(BuiltIn):
@@ -39,10 +41,18 @@ class LeftOut(Urgency, name="left-out"):
 
 
 def with_urgency_for(instance: Instance, objectives: Iterable[Objective]) -> Instance:
-    """Split the models by whichever of their orders' due dates and priorities these objectives use."""
-    used = [each for each in objectives if isinstance(each, Urgency) and each != LeftOut()]
-    dues = any(not isinstance(each, LeftOut) or each.by_due for each in used)
-    return with_urgency(instance, dues=dues, priorities=bool(used))
+    """Split the models by those of their orders' due dates and priorities that these objectives use."""
+    horizons = [horizon for each in objectives if (horizon := _dues_used(each, instance)) is not None]
+    return with_urgency(instance, max(horizons)) if horizons else instance
+
+
+def _dues_used(objective: Objective, instance: Instance) -> float | None:
+    """The last due position that it tells from no date at all; or None if it uses no priorities either."""
+    if is_own(objective) or (isinstance(objective, LeftOut) and objective.by_due):
+        return math.inf
+    if isinstance(objective, LeftOut):
+        return -1 if objective.weighted else None
+    return instance.n_units if isinstance(objective, Urgency) else None
 
 
 def deadlines(objective: Urgency, instance: Instance) -> list[tuple[int, float]]:
@@ -58,5 +68,7 @@ def deadlines(objective: Urgency, instance: Instance) -> list[tuple[int, float]]
 
 
 @require_data.register
-def _need_dues(objective: Tardiness | LateUnits, instance: Instance) -> None:
-    require_present(objective, has_dues(instance), "a 'due' position or date")
+def _need_dues(objective: Urgency, instance: Instance) -> None:
+    require_present(objective, isinstance(objective, LeftOut) or has_dues(instance), "a 'due' position or date")
+    if with_urgency_for(instance, [objective]) is not instance:
+        raise InputError(f"{objective.name}: orders of one model differ in their dates or priorities; use evaluate()")

@@ -2,7 +2,7 @@
 
 No bound may lie above a value that any method reached, no `optimal` sequence may be beaten, and no rules may be called
 infeasible that some sequence keeps. Tiny cases are also enumerated and re-planned. Any error but a refusal is a fault
-too, and so is a process that dies. It uses only the public interface.
+too, and so is a process that dies. Banks and calendars are also held against plain definitions.
 """
 
 import argparse
@@ -21,7 +21,8 @@ from unittest import mock
 
 import highspy
 import numpy as np
-from campaign_cases import Case, case
+from campaign_cases import CASES_A_BANK, Case, case
+from campaign_plain import plain_faults
 from campaign_replans import replan_faults, requests
 
 import mmsp_models as mmsp
@@ -29,6 +30,7 @@ import mmsp_models as mmsp
 DEDICATED = ["auto", "dp", "branch-and-bound", "assignment", "flow", "priced-flow"]
 GENERAL = ["cp-sat", "highs", "cbc"]
 BOUNDS = ["capacity", "lp", "alone", "groups", "contexts", "placement", "sections", "heaviest"]
+HEURISTICS = [each["name"] for each in mmsp.methods() if not each["exact"]]
 GIGABYTES = [2, 2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-6]
 CASES_A_BATCH, CASES_A_CERTIFICATE = 100, 6
 LARGEST_ENTRY = 1e12
@@ -72,6 +74,11 @@ def calls(drawn: Case) -> Iterator[Call]:
         yield Call("solve", "cp-sat", {"time_limit": 1, "threads": 1, "parameters": {"formulation": "plain"}})
     for method in BOUNDS:
         yield Call("lower_bound", method, limits())
+    if drawn.is_bank:
+        for method in ["search", *rng.sample(HEURISTICS, 3)]:
+            yield Call("solve", method, limits() | {"iterations": 300, "time_limit": 0.1})
+    if drawn.is_bank and drawn.tiny:  # it finds a length of its own, which only enumeration can match
+        yield Call("lower_bound", "auto", limits())
     if drawn.number % CASES_A_CERTIFICATE == 0:
         yield Call("certified_bound", "auto", limits() | {"time_limit": 0.1})
 
@@ -123,7 +130,9 @@ def cross(number: int) -> Findings:
             outcomes[name, getattr(answer, "status", "bound")] += 1
             answers.append((call, answer))
     faults += contradictions(drawn, answers)
-    for request in requests(drawn):
+    if drawn.is_bank:
+        faults += plain_faults(drawn, answers)
+    for request in () if drawn.is_bank else requests(drawn):
         try:
             plan = mmsp.replan(drawn.line, objective=drawn.objective, time_limit=2, **request)
         except Exception as error:
@@ -137,7 +146,8 @@ def cross(number: int) -> Findings:
 
 def contradictions(drawn: Case, answers: list[tuple[Call, Any]]) -> Iterator[str]:
     def score(result: mmsp.Result) -> list[float]:
-        return [result.value, *(result.values[level] for level in str(drawn.objective).split(" then ")[1:])]
+        length = {"most": -1, "fewest": 1}.get(drawn.line.slots, 0) * len(result.sequence)
+        return [length, result.value, *(result.values[level] for level in str(drawn.objective).split(" then ")[1:])]
 
     winner = min((answer for _, answer in answers if getattr(answer, "sequence", None)), key=score, default=None)
     if winner is None:
@@ -149,7 +159,9 @@ def contradictions(drawn: Case, answers: list[tuple[Call, Any]]) -> Iterator[str
             yield f"{call} says infeasible, but {best} was reached"
         elif status == "optimal" and score(answer) > best:
             yield f"{call} says optimal {score(answer)}, but {best} was reached"
-        elif bound > best[0]:
+        elif isinstance(drawn.line.slots, str) and not status:
+            continue  # it may be for a better length than any sequence here has
+        elif bound > winner.value:
             yield f"{call} gives a bound of {bound}, but {best} was reached"
         elif status == "unknown" or (status == "feasible" and score(answer) > best):
             # The bound of each level holds for every better sequence.
@@ -172,11 +184,12 @@ def crossed(numbers: range, workers: int) -> Iterator[Findings]:
             yield from crossed(numbers[at : at + 1], workers=1)
 
 
-def campaign(solves: int, first_case: int = 0, workers: int = 1) -> Findings:
+def campaign(solves: int, first_case: int = 0, workers: int = 1, only_banks: bool = False) -> Findings:
     """Go through the cases until so many calls have been answered. Refusals do not count."""
     total = Findings(Counter(), [])
     for first in itertools.count(first_case, CASES_A_BATCH):
-        for found in crossed(range(first, first + CASES_A_BATCH), workers):
+        numbers = range(first, first + CASES_A_BATCH)
+        for found in crossed(numbers[-first % CASES_A_BANK :: CASES_A_BANK] if only_banks else numbers, workers):
             total.outcomes.update(found.outcomes)
             total.faults.extend(found.faults)
             for fault in found.faults:
@@ -195,6 +208,7 @@ def main() -> None:
     parser.add_argument("--solves", type=int, default=100_000)
     parser.add_argument("--first-case", type=int, default=0)
     parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--only-banks", action="store_true")
     found = campaign(**vars(parser.parse_args()))
     kinds = ["optimal", "infeasible", "feasible", "unknown", "bound", "refused", "error"]
     methods = sorted({method for method, _ in found.outcomes})

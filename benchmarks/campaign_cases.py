@@ -5,6 +5,7 @@ import random
 from typing import NamedTuple
 
 from campaign_automata import RandomAutomata
+from campaign_banks import RandomCost, with_bank, with_calendar, with_urgency
 
 import mmsp_models as mmsp
 
@@ -22,6 +23,9 @@ CHANGEOVERS = ["setups", "setup-cost", "color-changes", "color-changes", "change
 CYCLIC = ["setup-cost(cyclic=true)", "color-changes(cyclic=true)", "changes(cyclic=true)"]
 # The objectives with the most bounds and pruning rules come up most often.
 OBJECTIVES = [*POLICIES * 3, *WINDOWS * 2, *["line-stoppage"] * 3, *LEVELLING, *CHANGEOVERS, *CYCLIC]
+URGENCY = ["tardiness", "tardiness", "late-units", "left-out", "left-out(weighted=true)", "left-out(by_due=true)"]
+CASES_A_BANK = 5
+LONGEST_CYCLE_IN_SHIFTS = 60  # the plain clock goes through each second
 # The shares of the cases. A time is a whole multiple of a step, and the keys are a cycle in steps, and the step.
 SCALES = {(4, 1): 2, (10, 1): 5, (60, 1): 4, (30, 0.1): 2, (6000, 0.01): 4, (60_000, 0.001): 1, (12, 10**7): 1}
 SCALES |= {(4 * 10**6, 1e-6): 1, (60 * 10**6, 1e-6): 1, (600 * 10**6, 1e-6): 1, (3600 * 10**6, 1e-6): 1}
@@ -35,9 +39,15 @@ class Case(NamedTuple):
     objective: str | mmsp.Objective
     tiny: bool  # small enough to enumerate
 
+    @property
+    def is_bank(self) -> bool:
+        return self.number % CASES_A_BANK == 0
+
 
 def case(number: int) -> Case:
     rng = random.Random(number)
+    if number % CASES_A_BANK == 0:
+        return _bank_case(rng, number)
     if number % 8 == 7:
         return _straining_case(rng, number)
     tiny = rng.random() < 0.85
@@ -50,12 +60,42 @@ def case(number: int) -> Case:
     if number % 3 == 2:
         return _as_built_case(rng, number, line, tiny)
     if number % 4 == 1:
-        return Case(number, dataclasses.replace(line, name=f"case {number}"), _own_objective(rng, line), tiny)
+        own = _beside_ours(rng, RandomAutomata(rng, list(line.model_names)), rng.choice(OBJECTIVES))
+        return Case(number, dataclasses.replace(line, name=f"case {number}"), own, tiny)
     objective = _objective(rng)
     if "cyclic" in objective and rng.random() < 0.5:
         line = _with_shortage(rng, line)
     if rng.random() < (0.6 if "cyclic" in objective else 0.07):
         line = _with_forbidden_setups(rng, line)
+    return Case(number, dataclasses.replace(line, name=f"case {number}"), objective, tiny)
+
+
+def _bank_case(rng: random.Random, number: int) -> Case:
+    """It has due dates, mostly optional units, and often shifts."""
+    tiny = rng.random() < 0.85
+    scale = rng.choices(list(SCALES), list(SCALES.values()))[0]
+    line = _line(rng, scale, units=rng.choice([2, 3, 4, 5, 6, 6, 7, 7]) if tiny else rng.randint(15, 40), tiny=tiny)
+    if rng.random() < 0.5:
+        line = _with_previous_units(rng, line)
+    if rng.random() < 0.7:
+        line = _with_rules(rng, line)
+    objectives = [each for each in OBJECTIVES if each not in LEVELLING] + URGENCY * 3
+    if rng.random() < 0.2:
+        line = _as_built_case(rng, number, line, tiny).line
+        line = dataclasses.replace(line, rules=[rule for rule in line.rules if rule.kind != "even"])
+        # Free interruption is an LP for each sequence, which is too slow to enumerate.
+        objectives = [*POLICIES[:2] * 3, *URGENCY, *FREE * (not tiny or line.n_units < 5)]
+    objective: str | mmsp.Objective = _objective(rng, objectives)
+    if rng.random() < 0.25:
+        own = RandomCost(rng) if tiny and rng.random() < 0.3 else RandomAutomata(rng, list(line.model_names))
+        objective = _beside_ours(rng, own, rng.choice(objectives))
+    if rng.random() < (0.6 if "cyclic" in str(objective) else 0.1):
+        line = _with_forbidden_setups(rng, line)
+    line = with_urgency(rng, line)
+    if rng.random() < 0.9:
+        line = with_bank(rng, line)
+    if line.cycle_time <= LONGEST_CYCLE_IN_SHIFTS and rng.random() < 0.5:
+        line = with_calendar(rng, line)
     return Case(number, dataclasses.replace(line, name=f"case {number}"), objective, tiny)
 
 
@@ -107,8 +147,7 @@ def _objective(rng: random.Random, objectives: list[str] = OBJECTIVES) -> str:
     return rng.choices(list(shapes), list(shapes.values()))[0]
 
 
-def _own_objective(rng: random.Random, line: mmsp.Instance) -> mmsp.Objective:
-    own, ours = RandomAutomata(rng, list(line.model_names)), rng.choice(OBJECTIVES)
+def _beside_ours(rng: random.Random, own: mmsp.Objective, ours: str) -> mmsp.Objective:
     mixed = [
         mmsp.WeightedSum({own: rng.choice([1, 0.5, 1000]), ours: 1}),
         mmsp.Lexicographic(rng.sample([own, ours], 2)),

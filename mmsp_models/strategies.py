@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from hypothesis import strategies as st
 
 from .core import checks
+from .core.bank import is_bank
 from .core.instance import Instance
 from .core.sequences import as_listed, names_of
 from .objectives.base import Objective
 from .objectives.combined import as_objective
+from .verification.drawing_banks import draw_sequence
 from .verification.drawing_features import checked_features, with_random_features
 from .verification.drawing_rules import with_random_rules
 from .verification.suite import draw
@@ -32,13 +34,13 @@ def instances(
     Parameters
     ----------
     objective
-        A name, text form or object. By default, the instances suit every objective.
+        A name, text form or object. By default, the instances suit every objective that needs no due dates.
     max_units, max_models, max_stations
         The largest sizes to draw.
     with_rules
         Add counts, runs, successions, precedences, previous units and frozen starts. The hard rules may then conflict.
     features
-        Add any of "overlap", "crews", "weight" and "even".
+        Add any of "overlap", "crews", "weight", "even", "bank", "most", "fewest" and "calendar".
     """
     chosen = None if objective is None else as_objective(objective)
     wanted = checked_features(features, chosen)
@@ -78,9 +80,16 @@ def instances(
 def sequences(instance: Instance) -> st.SearchStrategy[list[str]]:
     """Orders of the instance's units, as model names. They meet the demand, and need not keep plant rules.
 
+    Of an order bank, they have any of its units and any length that `slots` allows.
+
     Parameters
     ----------
     instance
         Any instance, such as one drawn from instances().
     """
-    return st.permutations(names_of(instance, as_listed(instance))).map(list)
+
+    @st.composite
+    def from_bank(take: st.DrawFn) -> list[str]:
+        return draw_sequence(lambda low, high: take(st.integers(low, high)), instance)
+
+    return from_bank() if is_bank(instance) else st.permutations(names_of(instance, as_listed(instance))).map(list)

@@ -6,9 +6,15 @@ from typing import Any, NamedTuple
 
 RunRow = dict[str, Any]  # the cells of one row in a file of runs, by column
 
+_LENGTH_SIGNS = {"most": -1, "fewest": 1}
+
 
 class Compared(NamedTuple):
-    """One run. `best` is the least value that any run found for its instance and objective."""
+    """One run. `best` is the least value that any run found for its instance and objective.
+
+    Where `slots` is "most" or "fewest", that is among the runs of the best length. A worse length may have a value
+    that is no higher. That says nothing, so it counts as none.
+    """
 
     status: str
     value: float | None
@@ -16,6 +22,7 @@ class Compared(NamedTuple):
     time_limit: float
     best: float | None
     best_is_proved: bool
+    has_worse_length: bool | None = None  # None where there is no length to choose
 
     @property
     def deviation(self) -> float:
@@ -28,23 +35,38 @@ class Compared(NamedTuple):
 
 
 def compared_by_method(rows: Sequence[RunRow]) -> Mapping[str, list[Compared]]:
-    """A value is proved once any run's bound meets it, whichever method found it."""
-    values: dict[str, float] = {}
+    """A value is proved once any run's bound meets it, whichever method found it. But no bound proves a length."""
+    bests: dict[str, tuple[int, float]] = {}
     bounds: dict[str, float] = {}
     for row in rows:
         case = _case_of(row)
         if row["value"] is not None:
-            values[case] = min(values.get(case, math.inf), row["value"])
-        if row["lower_bound"] is not None:
+            own = _length_rank(row), row["value"]
+            bests[case] = min(bests.get(case, own), own)
+        if row["lower_bound"] is not None and (row["status"] == "optimal" or not _has_open_length(row)):
             bounds[case] = max(bounds.get(case, 0), row["lower_bound"])
     runs: dict[str, list[Compared]] = {}
     for row in rows:
-        case = _case_of(row)
-        best = values.get(case)
-        proved = best is not None and bounds.get(case, 0) >= best
-        run = Compared(row["status"], row["value"], row["seconds"], row["time_limit"], best=best, best_is_proved=proved)
+        case, value = _case_of(row), row["value"]
+        rank, best = bests.get(case, (0, None))
+        proved = best is not None and bounds.get(case, -1 if _has_open_length(row) else 0) >= best
+        is_worse = value is not None and _length_rank(row) > rank
+        if is_worse and value <= best:
+            value = None
+        run = Compared(row["status"], value, row["seconds"], row["time_limit"], best=best, best_is_proved=proved)
+        if _has_open_length(row):
+            run = run._replace(has_worse_length=is_worse)
         runs.setdefault(row["method"], []).append(run)
     return runs
+
+
+def _has_open_length(row: RunRow) -> bool:
+    return row.get("slots") in _LENGTH_SIGNS
+
+
+def _length_rank(row: RunRow) -> int:
+    """The best is the least."""
+    return _LENGTH_SIGNS[row["slots"]] * len(row["sequence"]) if _has_open_length(row) else 0
 
 
 def _case_of(row: RunRow) -> str:

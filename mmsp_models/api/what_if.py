@@ -7,12 +7,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from ..core import checks
-from ..core.errors import InputError
+from ..core.bank import is_bank, require_one_length
+from ..core.errors import InputError, located
 from ..core.instance import Instance, html_table
+from ..core.published import model_of
 from ..core.result import Result, number_text
 from ..core.rules import FrozenStart, keeping_only
-from ..core.sequences import names_of
+from ..core.sequences import earlier_alike, first_that_fit, in_batches, indices_of, names_of
 from ..core.ticks import exact, plain_number
 from ..objectives.base import Objective
 from ..objectives.own import OwnObjective
@@ -105,7 +109,7 @@ def what_if(
     Parameters
     ----------
     instance
-        The line and its demand.
+        The line and its demand. An order bank needs a number of slots, as days of other lengths do not compare.
     objective
         A name, text form or object. By default, the natural one for the data. Savings are those of its first level.
     sequence
@@ -123,12 +127,11 @@ def what_if(
         Called with the number of runs that are done, and their total.
     """
     problem = Problem.of(instance, objective)
+    with located("what-if"):
+        require_one_length(problem.instance)
     seconds = math.inf if time_limit in (None, math.inf) else checks.amount(time_limit, "time_limit")
     variants = _chosen(list(_variants(problem, lengthen, longer_cycle)), only)
-    start = None
-    if sequence is not None:
-        day = Day.of(problem.instance, published_entries(problem.instance, sequence), freeze=0)
-        start = list(names_of(problem.instance, day.baseline.first_plan()))
+    start = None if sequence is None else _first_plan(problem.instance, sequence)
     runs = _Runs(problem.objective, Clock(seconds), 1 + _CONTROL_RUNS + len(variants), threads, progress)
     today = [runs.solve(problem.instance, start, seed, share=_FIRST_SHARE)]
     start = today[0].sequence or start
@@ -145,11 +148,29 @@ def what_if(
             skipped.append(f"{variant.change}: no time was left")
             continue
         try:
-            results.append((variant, runs.solve(variant.build(), start, seed)))
+            changed, slots = variant.build(), problem.instance.n_units
+            if changed.n_units < slots:  # a longer cycle, in the same shifts
+                variant = variant._replace(change=f"{variant.change}, with {changed.n_units:,} slots of {slots:,}")
+            results.append((variant, runs.solve(changed, start and _fitted(changed, start), seed)))
         except InputError as error:  # such as a station too long for the skip policy
             runs.skip()
             skipped.append(f"{variant.change}: {error}")
     return _compared(problem, today, results, skipped, runs.clock.elapsed())
+
+
+def _first_plan(instance: Instance, sequence: Published) -> list[str]:
+    entries = published_entries(instance, sequence)
+    if not is_bank(instance):
+        return list(names_of(instance, Day.of(instance, entries, freeze=0).baseline.first_plan()))
+    models = (model_of(instance, entry) for entry in entries)
+    return _fitted(instance, [instance.model_names[model] for model in models if model is not None])
+
+
+def _fitted(instance: Instance, names: list[str]) -> list[str]:
+    """These units as far as they are wanted and fit. Others fill up the end."""
+    units = np.concatenate([indices_of(instance, names), in_batches(instance.demands)])
+    wanted = units[earlier_alike(units) < np.array(instance.demands)[units]]
+    return list(names_of(instance, first_that_fit(instance, wanted)))
 
 
 class _Runs:
@@ -184,7 +205,7 @@ def _compared(
     problem: Problem, today: list[Result], results: list[tuple[_Variant, Result]], skipped: list[str], seconds: float
 ) -> WhatIf:
     # A plan that was found for a variant may be the best one for the day as it is. That is no saving.
-    plans = [result.sequence for _, result in results if result.sequence]
+    plans = [result.sequence for _, result in results if len(result.sequence) == problem.instance.n_units]
     scored = [evaluate(problem.instance, plan, problem.objective) for plan in plans]
     searched = [result.value for result in today if result.value is not None]
     value = min([*searched, *(each.value for each in scored if each.feasible)], default=None)
@@ -236,6 +257,8 @@ def _variants(problem: Problem, lengthen: float | None, longer_cycle: float | No
         kinds = {type(each) for each in problem.objectives}
         if LineStoppage not in kinds and any(issubclass(kind, WorkerPolicy) for kind in kinds):
             yield from _crew_variants(instance)
+    elif instance.cycle_time and instance.shifts and longer_cycle is not None and lengthen is None:
+        yield _cycle_variant(instance, instance.cycle_time, longer_cycle)  # it moves the dates
     elif lengthen is not None or longer_cycle is not None:
         raise InputError(f"stations and the cycle time have no bearing on {problem.objective}")
     rules = [*problem.rules(hard=True), *problem.rules(hard=False)]
@@ -258,18 +281,21 @@ def _line_variants(
     instance: Instance, cycle: float, lengthen: float | None, longer_cycle: float | None
 ) -> Iterator[_Variant]:
     """Under line stoppage or the skip policy, more room can make a sequence worse."""
-
-    def step(given: float | None, what: str, share: float) -> float:
-        usual = max(1e-6, float(f"{share * cycle:.1g}"))
-        return checks.number(usual if given is None else given, what, positive=True)
-
-    added = step(lengthen, "lengthen", _STATION_STEP)
+    added = _step(lengthen, "lengthen", _STATION_STEP * cycle)
     for k, station in enumerate(instance.stations):
         build = functools.partial(_with_station, instance, k, length=_less(station.length or 0, -added))
         yield _Variant("station", station.name, f"{station.name} longer by {number_text(added)}", build, False)
-    longer = _less(cycle, -step(longer_cycle, "longer_cycle", _CYCLE_STEP))
+    yield _cycle_variant(instance, cycle, longer_cycle)
+
+
+def _cycle_variant(instance: Instance, cycle: float, longer_cycle: float | None) -> _Variant:
+    longer = _less(cycle, -_step(longer_cycle, "longer_cycle", _CYCLE_STEP * cycle))
     build = functools.partial(dataclasses.replace, instance, cycle_time=longer)
-    yield _Variant("cycle", "cycle", f"a cycle time of {number_text(longer)}", build, False)
+    return _Variant("cycle", "cycle", f"a cycle time of {number_text(longer)}", build, False)
+
+
+def _step(given: float | None, what: str, usual: float) -> float:
+    return checks.number(max(1e-6, float(f"{usual:.1g}")) if given is None else given, what, positive=True)
 
 
 def _crew_variants(instance: Instance) -> Iterator[_Variant]:

@@ -1,6 +1,7 @@
 """The commands that judge methods."""
 
 import contextlib
+import math
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -32,7 +33,9 @@ def verify(
     count: Annotated[int, option("Instances in the suite.")] = 40,
     seed: Seed = 0,
     with_rules: Annotated[bool, option("Give the suite plant rules and previous units.")] = False,
-    features: Annotated[str, option("Give the suite any of overlap, crews, weight and even, with commas.")] = "",
+    features: Annotated[
+        str, option("Give the suite any of overlap, crews, weight, even, bank, most, fewest and calendar, with commas.")
+    ] = "",
     time_limit: TimeLimit = 10,
     as_json: AsJson = False,
 ) -> None:
@@ -77,7 +80,7 @@ def _fields_of(report: "mmsp.Report") -> dict[str, object]:
             "optimum": row.optimum,
             "proved": row.proved,
             "value": row.value,
-            "absolute_gap": row.absolute_gap,
+            "absolute_gap": None if row.absolute_gap == math.inf else row.absolute_gap,  # JSON has no infinity
             "fault": row.fault,
             "message": row.message,
         }

@@ -11,6 +11,7 @@ from ..api.catalogue import find_method
 from ..api.comparing import RunRow
 from ..api.runs import LARGEST_SEED, MOST_ITERATIONS, available_cores
 from ..core import checks, limits
+from ..core.bank import lengths_of
 from ..core.errors import InputError, located
 from ..core.instance import Instance
 from ..io.files import PathLike
@@ -114,7 +115,12 @@ def bench(
                 ledger.add(outcome)
                 done += 1
                 report(done, len(jobs))
-        return Experiment(tuple(ledger.rows[job.key] for job in jobs))
+        return Experiment(tuple(_with_slots(ledger.rows[job.key], job.instance) for job in jobs))
+
+
+def _with_slots(row: RunRow, instance: Instance) -> RunRow:
+    """The summary must know which lengths are better. The key stands for the instance, so the file need not say."""
+    return row | {"slots": instance.slots} if len(lengths_of(instance)) > 1 else row
 
 
 def _planned(

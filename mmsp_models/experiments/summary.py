@@ -24,7 +24,8 @@ class Experiment:
     Attributes
     ----------
     rows
-        One dictionary a run, with the columns of the CSV file; `pandas.DataFrame(rows)` takes it.
+        One dictionary a run, with the columns of the CSV file; `pandas.DataFrame(rows)` takes it. Where the
+        instance's `slots` is "most" or "fewest", it has that key too.
     """
 
     rows: tuple[RunRow, ...]
@@ -38,6 +39,8 @@ class Experiment:
         - `rel.opt`, `maxrel.opt` and `totrel.opt`: deviations in percent, on the instances whose optimum some run
           proved. They are the mean and the largest from references above 0, and that of the sums.
         - `rel.best`, `maxrel.best` and `totrel.best`: the same on the other instances, from the best known value.
+        - `worse.length`: where `slots` is "most" or "fewest", the runs of a worse length than another's. They are never
+          best, and have a deviation only if their value is worse too.
         - `av.time` and `max.time`: seconds.
         """
         return {method: _measures(runs) for method, runs in compared_by_method(self.rows).items()}
@@ -67,12 +70,14 @@ class Experiment:
 
 def _measures(runs: list[Compared]) -> Measures:
     seconds = [run.seconds for run in runs if run.seconds is not None]
+    worse_lengths = [run.has_worse_length for run in runs if run.has_worse_length is not None]
     return {
         "runs": len(runs),
         "failed": sum(run.status in FAILED for run in runs),
         "overran": sum(overran(run.seconds or 0, run.time_limit) for run in runs if run.status not in FAILED),
         "#opt": sum(run.status == "optimal" for run in runs),
         "#best": sum(run.deviation == 0 for run in runs),
+        "worse.length": sum(worse_lengths) if worse_lengths else None,
         **_deviations([run for run in runs if run.best_is_proved], suffix="opt"),
         **_deviations([run for run in runs if not run.best_is_proved], suffix="best"),
         "av.time": statistics.fmean(seconds) if seconds else None,

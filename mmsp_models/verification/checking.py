@@ -9,12 +9,14 @@ import numpy as np
 from ..api.answers import TOLERANCE, Answer, differs, is_listing, is_number, offered_arguments, open_parameters, unpack
 from ..api.evaluating import evaluate
 from ..core import checks
+from ..core.bank import is_bank, lengths_of
 from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.sequences import as_listed, encode, names_of
 from ..objectives.base import Objective
 from ..objectives.combined import as_objective
 from ..objectives.problem import Problem
+from .drawing_banks import draw_sequence
 from .judging import call, report_on
 from .report import Report, Row
 
@@ -55,7 +57,7 @@ def verify(
     with_rules
         Give the default suite counts, runs, successions, precedences, previous units and frozen starts.
     features
-        Give it any of "overlap", "crews", "weight" and "even" too.
+        Give it any of "overlap", "crews", "weight", "even", "bank", "most", "fewest" and "calendar" too.
     time_limit
         Seconds for proving the optimum of each of your instances.
     """
@@ -71,7 +73,7 @@ def verify(
         distance = row.gap if gap == "relative" else row.absolute_gap
         if row.fault is None and distance is not None and distance > allowed + TOLERANCE:
             message = f"has a value of {row.value} against {row.optimum}, beyond the {gap} gap of {max_gap}"
-            return replace(row, fault="gap", message=message)
+            return replace(row, fault="gap", message=row.message or message)
         return row
 
     return report_on(
@@ -113,7 +115,7 @@ def verify_bound(
     with_rules
         Give the default suite counts, runs, successions, precedences, previous units and frozen starts.
     features
-        Give it any of "overlap", "crews", "weight" and "even" too.
+        Give it any of "overlap", "crews", "weight", "even", "bank", "most", "fewest" and "calendar" too.
     time_limit
         Seconds for proving the optimum of each of your instances.
     """
@@ -123,7 +125,9 @@ def verify_bound(
         if not is_number(value):
             return replace(row, fault="bound", message=f"returns {checks.shown(value)}, not a number")
         row = replace(row, value=float(value))
-        if value > row.optimum and differs(value, row.optimum, _rounding(row, objective)):
+        # Where a better length is not ruled out, the optimum may be above the best value found.
+        is_ceiling = row.proved or len(row.optimal_sequence) == lengths_of(row.instance)[0]
+        if is_ceiling and value > row.optimum and differs(value, row.optimum, _rounding(row, objective)):
             return replace(row, fault="bound", message=f"the bound {value} is above the value {row.optimum}")
         useful = max(0, float(value))  # no objective is negative
         return replace(row, absolute_gap=_excess(row.optimum, useful))
@@ -167,7 +171,7 @@ def verify_evaluator(
     with_rules
         Give the default suite counts, runs, successions, precedences, previous units and frozen starts.
     features
-        Give it any of "overlap", "crews", "weight" and "even" too.
+        Give it any of "overlap", "crews", "weight", "even", "bank", "most", "fewest" and "calendar" too.
     time_limit
         Seconds for finding the best sequence of each of your instances.
     """
@@ -177,6 +181,10 @@ def verify_evaluator(
         listed = as_listed(row.instance)
         shuffled = [random.permutation(listed) for _ in range(_RANDOM_SEQUENCES)]
         others = [list(names_of(row.instance, order)) for order in [listed, *shuffled]]
+        if is_bank(row.instance):  # other units, too
+            others += [
+                draw_sequence(lambda low, high: int(random.integers(low, high + 1)), row.instance) for _ in shuffled
+            ]
         for sequence in [row.optimal_sequence, *others]:
             theirs = call(evaluator, row.instance, list(sequence))
             ours = evaluate(row.instance, sequence, objective).value
@@ -214,11 +222,20 @@ def _with_answer(row: Row, answer: Answer, objective: Objective | str) -> Row:
     if not found.feasible:
         broken = "; ".join(str(rule) for rule in found.broken_rules if rule.hard)
         return replace(row, fault="rules", message=f"breaks {broken}")
-    row = replace(row, absolute_gap=_excess(found.value, row.optimum))
+    row = _with_gap(row, len(sequence), found.value)
     if answer.claimed is not None and differs(answer.claimed, found.value, _rounding(row, objective)):
         message = f"claims a value of {checks.shown(answer.claimed)}, but the sequence has {found.value}"
         return replace(row, fault="value", message=message)
     return row
+
+
+def _with_gap(row: Row, length: int, value: float) -> Row:
+    """The length comes before the value."""
+    lengths, best = lengths_of(row.instance), len(row.optimal_sequence)
+    if lengths.index(length) > lengths.index(best):
+        wanted = f"the {row.instance.slots} are wanted, and that is {best}"
+        return replace(row, absolute_gap=math.inf, message=f"fills {length} of the slots, but {wanted}")
+    return replace(row, absolute_gap=_excess(value, row.optimum) if length == best else 0)
 
 
 def _rounding(row: Row, objective: Objective | str) -> float:

@@ -1,4 +1,4 @@
-"""Random overlaps, crews, weights and even spreads, for small instances. A suite has only those that are asked for."""
+"""Random overlaps, crews, weights, even spreads, banks and calendars. A suite has only those that are asked for."""
 
 import dataclasses
 from collections.abc import Collection, Iterable
@@ -9,13 +9,17 @@ from ..core.errors import UnsupportedError
 from ..core.instance import Instance, attribute_names
 from ..core.rule_entity import Rule
 from ..core.station_features import PLAIN
+from ..core.urgency import has_dues
 from ..objectives.base import Objective
 from ..objectives.combined import single_objectives
+from ..objectives.levelling import Variation
 from ..objectives.stoppage import LineStoppage
+from ..objectives.urgency import LeftOut
 from ..objectives.workers import OverloadSituations
+from .drawing_banks import BANKS, with_dues, with_optional_units, with_shifts
 from .drawing_rules import Between, pick
 
-FEATURES = (*PLAIN, "even")
+FEATURES = (*PLAIN, "even", *BANKS, "calendar")
 
 
 def checked_features(features: Iterable[str], objective: Objective | None) -> tuple[str, ...]:
@@ -24,14 +28,31 @@ def checked_features(features: Iterable[str], objective: Objective | None) -> tu
     for name in names:
         if name not in FEATURES:
             raise checks.unknown("feature", name, FEATURES)
-    for single in single_objectives(objective) if objective else ():
+    singles = single_objectives(objective) if objective else []
+    for single in singles:
         refused = {LineStoppage: PLAIN, OverloadSituations: ["overlap"]}.get(type(single), ())
         if named := [name for name in names if name in refused]:
             raise UnsupportedError(f"{single} cannot honour the {named[0]} of a station")
+    of_fixed_mix = [each for each in [*singles, *names] if isinstance(each, Variation) or each == "even"]
+    banks = [name for name in names if name in BANKS]
+    if banks and of_fixed_mix:
+        raise UnsupportedError(f"{of_fixed_mix[0]} needs a fixed mix, so it cannot go with the feature {banks[0]!r}")
+    if not banks and not of_fixed_mix and any(isinstance(each, LeftOut) for each in singles):
+        names = (*names, "bank")  # or else it would always be 0
     return tuple(name for name in FEATURES if name in names)
 
 
 def with_random_features(between: Between, instance: Instance, features: Collection[str]) -> Instance:
+    instance = _as_built(between, instance, features)
+    banks = [name for name in BANKS if name in features]
+    if (banks or "calendar" in features) and not has_dues(instance):
+        instance = with_dues(between, instance)
+    if banks:
+        instance = with_optional_units(between, instance, pick(between, banks))
+    return with_shifts(between, instance) if "calendar" in features else instance
+
+
+def _as_built(between: Between, instance: Instance, features: Collection[str]) -> Instance:
     """A station's further crews each add a cycle to its length and its times, so that it can still be overloaded."""
     stations: list[Station] = []
     added = []

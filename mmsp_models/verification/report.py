@@ -30,11 +30,11 @@ class Row:
     sequence
         The heuristic's sequence, or the one on which the evaluator was wrong.
     absolute_gap
-        The distance of `value` from the optimum.
+        The distance of `value` from the optimum. It is infinite for a worse length under "most" or "fewest" slots.
     fault
         "demand", "rules", "value", "exception", "gap" or "bound", or None if all is well.
     message
-        The fault in words.
+        The fault, or the worse length, in words.
     """
 
     instance: Instance = field(repr=False)
@@ -88,7 +88,7 @@ class Report:
 
     @property
     def worst_gap(self) -> float:
-        """The largest relative gap. It is infinite if a value is above an optimum of 0."""
+        """The largest relative gap. It is infinite if a value is above an optimum of 0, or a length is worse."""
         return max((row.gap for row in self.rows if row.gap is not None), default=0.0)
 
     def assert_passed(self) -> None:
@@ -126,8 +126,11 @@ class Report:
         if gaps:
             worst = max((gap for gap in gaps if gap < math.inf), default=0)
             clauses.append(f"at the optimum on {gaps.count(0)}; mean gap {self.mean_gap:.1%}, worst {worst:.1%}")
-        if math.inf in gaps:
-            clauses.append(f"above an optimum of 0 on {gaps.count(math.inf)}")
+        worse_lengths = sum(row.absolute_gap == math.inf for row in self.rows)
+        if above_zero := gaps.count(math.inf) - worse_lengths:
+            clauses.append(f"above an optimum of 0 on {above_zero}")
+        if worse_lengths:
+            clauses.append(f"of a worse length on {worse_lengths}")
         unproved = sum(not row.proved for row in self.rows)
         if unproved:
             clauses.append(f"{unproved} judged against the best value found, as the optimum was not proved in time")

@@ -11,10 +11,13 @@ from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from typing import Any
 
+from ..core.bank import is_bank
+from ..core.entities import Model
 from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.rules import KINDS
 from ..core.station_features import PLAIN
+from ..core.urgency import model_urgencies
 from .suite import Simplification, without_each_field
 
 _SECONDS = 5
@@ -46,6 +49,12 @@ def _simplifications(instance: Instance) -> Iterator[Simplification]:
         yield partial(dataclasses.replace, rules=[other for other in instance.rules if other is not rule])
     yield partial(dataclasses.replace, previous=())
     yield from without_each_field()
+    yield partial(_with_all_models, changes={"due": None})
+    yield partial(_with_all_models, changes={"priority": 1})
+    if instance.shifts:
+        yield _without_shifts
+    if is_bank(instance):
+        yield _as_fixed_mix
     for gone in _halves_then_singles(len(instance.models)):
         yield partial(_without_models, gone=gone)
     for gone in _halves_then_singles(len(instance.stations)):
@@ -56,6 +65,9 @@ def _simplifications(instance: Instance) -> Iterator[Simplification]:
         for demand in (model.demand // 2, model.demand - 1):
             if demand > 0:
                 yield partial(_with_demand, m=m, demand=demand)
+    if isinstance(instance.slots, int):
+        for slots in (instance.slots // 2, instance.slots - 1):
+            yield partial(dataclasses.replace, slots=slots)
     for key, value in {**PLAIN, "walk_time": 0}.items():
         yield partial(_with_all_stations, changes={key: value})
 
@@ -76,7 +88,7 @@ def _without_models(instance: Instance, gone: Collection[int]) -> Instance:
         for source, row in instance.setup_costs.items()
         if source in names
     }
-    return dataclasses.replace(instance, models=models, setup_costs=costs)
+    return dataclasses.replace(instance, models=models, setup_costs=costs, slots=_slots_for(instance, models))
 
 
 def _without_stations(instance: Instance, gone: Collection[int]) -> Instance:
@@ -100,5 +112,28 @@ def _with_all_stations(instance: Instance, changes: dict[str, Any]) -> Instance:
 
 def _with_demand(instance: Instance, m: int, demand: int) -> Instance:
     models = list(instance.models)
-    models[m] = dataclasses.replace(models[m], demand=demand)
-    return dataclasses.replace(instance, models=models)
+    models[m] = dataclasses.replace(models[m], demand=demand, optional=min(demand, models[m].optional))
+    return dataclasses.replace(instance, models=models, slots=_slots_for(instance, models))
+
+
+def _slots_for(instance: Instance, models: list[Model]) -> int | str | None:
+    """No more than there are units left."""
+    if not isinstance(instance.slots, int):
+        return instance.slots
+    return min(instance.slots, sum(model.demand for model in models))
+
+
+def _with_all_models(instance: Instance, changes: dict[str, Any]) -> Instance:
+    return dataclasses.replace(instance, models=[dataclasses.replace(model, **changes) for model in instance.models])
+
+
+def _without_shifts(instance: Instance) -> Instance:
+    """The due dates become the positions that they stood for."""
+    dues = [urgency.due for urgency in model_urgencies(instance)]
+    models = [dataclasses.replace(model, due=due) for model, due in zip(instance.models, dues)]
+    slots = instance.slots or (instance.n_units if is_bank(instance) else None)
+    return dataclasses.replace(instance, models=models, shifts=(), time_unit=None, slots=slots)
+
+
+def _as_fixed_mix(instance: Instance) -> Instance:
+    return _with_all_models(dataclasses.replace(instance, slots=None), {"optional": 0})

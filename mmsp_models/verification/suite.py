@@ -15,9 +15,11 @@ from ..core.instance import Instance
 from ..core.names import folded
 from ..core.result import Result
 from ..objectives.base import Objective
-from ..objectives.combined import Lexicographic, WeightedSum, compared_attributes, has_own_terms
+from ..objectives.combined import Lexicographic, WeightedSum, compared_attributes, has_own_terms, single_objectives
 from ..objectives.problem import Problem
+from ..objectives.urgency import Urgency
 from ..objectives.windows import Spacing
+from .drawing_banks import with_dues
 from .drawing_features import with_random_features
 from .drawing_rules import Between, with_attribute, with_random_rules
 
@@ -92,7 +94,8 @@ def _suite(
 
 def _ruled(between: Between, instance: Instance, objective: Objective) -> Result:
     """Rules are drawn until they can be kept, as weighted ones always can."""
-    if has_own_terms(objective) and not (result := optimum_of(instance, objective, _SECONDS_EACH)).sequence:
+    may_have_no_plan = has_own_terms(objective) or instance.shifts  # their limits may be against an even spread
+    if may_have_no_plan and not (result := optimum_of(instance, objective, _SECONDS_EACH)).sequence:
         return result
     while True:
         result = optimum_of(with_random_rules(between, instance), objective, _SECONDS_EACH)
@@ -122,7 +125,7 @@ def draw(
     between
         The source of whole numbers.
     objective
-        The instance has only the data that this needs; or all, for None.
+        The instance has only the data that this needs; or all but due dates, for None.
     cycle, step
         The cycle time is `cycle` steps, and every time, cost and weight is a whole number of steps.
     rooms, walks
@@ -174,6 +177,8 @@ def draw(
     for attribute in dict.fromkeys(compared_attributes(objective)):
         if folded(attribute) not in ("model", "color", "colour"):
             whole = with_attribute(between, whole, attribute)
+    if any(isinstance(single, Urgency) for single in single_objectives(objective)):
+        whole = with_dues(between, whole)
     return whole if has_own_terms(objective) else _trimmed(whole, objective)  # what those need is not known
 
 

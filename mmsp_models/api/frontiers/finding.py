@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...core import checks
-from ...core.errors import InputError
+from ...core.bank import require_one_length
+from ...core.errors import InputError, located
 from ...core.instance import Instance, html_table
 from ...core.sequences import names_of
 from ...core.ticks import plain_number
@@ -87,7 +88,7 @@ def frontier(
     Parameters
     ----------
     instance
-        The line and its demand. Every point keeps its hard rules.
+        The line and its demand. Every point keeps its hard rules. An order bank needs a number of slots.
     objectives
         Two or three different ones, as names, text forms or objects. Weighted rules count towards the first.
     time_limit
@@ -100,6 +101,9 @@ def frontier(
     order = Lexicographic(objectives)
     if any(a == b for a, b in itertools.combinations(order.levels, 2)) or len(order.levels) not in (2, 3):
         raise InputError("a frontier needs two or three different objectives")
+    if isinstance(instance, Instance):
+        with located("frontier"):
+            require_one_length(instance)
     run, limit = begin_run(instance, order, checks.amount(time_limit, "time_limit"), seed=seed, threads=threads)
     # A run stops its clock once it knows the best corner, and the rest of the frontier is still to find.
     finder = _Finder(dataclasses.replace(run, clock=limit))

@@ -9,6 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from ...core.arrays import FloatArray, SequenceArray
+from ...core.bank import firm_demands, is_bank
+from ...core.instance import Instance
 from ...heuristics.improve.search import improve
 from ...objectives.problem import Level, Term
 from ...running import Run
@@ -42,6 +44,8 @@ class Search:
             turn = run.within(seconds)
             while not turn.clock.expired():
                 self._archive.add(self._neighbours(len(run.instance.stations)))
+                if is_bank(run.instance):
+                    self._archive.add(self._with_other_units(run.instance))
 
     def _improve_a_weighted_sum(self, run: Run) -> None:
         weights, points = self._weights(), self._archive.points
@@ -70,12 +74,28 @@ class Search:
         if inner.best_known.best:
             self._archive.add(inner.incumbent[None])
 
+    def _copies(self, stations: int) -> tuple[SequenceArray, int]:
+        """A random point's sequence, and how many changes of it make a batch."""
+        sequences = list(self._archive.points.values())
+        sequence = sequences[self._random.integers(len(sequences))]
+        return sequence, max(len(_MOVES), _BATCH_CELLS // len(sequence) // max(1, stations))
+
+    def _with_other_units(self, instance: Instance) -> SequenceArray:
+        """Copies of one point's sequence, each with an optional unit exchanged for one that is left out."""
+        sequence, rows = self._copies(len(instance.stations))
+        counts = np.bincount(sequence, minlength=len(instance.models))
+        places = np.flatnonzero((counts > firm_demands(instance))[sequence])
+        waiting = np.flatnonzero(counts < instance.demands)
+        if not len(places):  # the firm units fill the slots
+            return sequence[None]
+        copies = np.tile(sequence, (rows, 1))
+        copies[np.arange(rows), self._random.choice(places, rows)] = self._random.choice(waiting, rows)
+        return copies
+
     def _neighbours(self, stations: int) -> SequenceArray:
         """Copies of one point's sequence, each with a random block rotated, reversed, or with its ends exchanged."""
-        random, sequences = self._random, list(self._archive.points.values())
-        sequence = sequences[random.integers(len(sequences))]
-        units = len(sequence)
-        rows = max(len(_MOVES), _BATCH_CELLS // units // max(1, stations))
+        sequence, rows = self._copies(stations)
+        random, units = self._random, len(sequence)
 
         # Each of these is (rows, 1). Short blocks are the likelier.
         move = np.arange(rows)[:, None] % len(_MOVES)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import SequenceArray
-from ...core.errors import InputError, SolverError, UnsupportedError
+from ...core.bank import require_one_length
+from ...core.errors import InputError, SolverError, UnsupportedError, located
 from ...core.instance import Instance
 from ...core.result import Status
 from ...core.sequences import names_of
@@ -80,7 +81,10 @@ class OpenModel:
     """A model of one objective or weighted sum, which the user may change before it is solved."""
 
     def __init__(self, instance: Instance, objective: Objective | str | None) -> None:
-        self._problem = Problem.of(instance, objective).tabulated()
+        problem = Problem.of(instance, objective)
+        with located("a MILP or CP-SAT model"):
+            require_one_length(problem.instance)
+        self._problem = problem.tabulated()
         if len(self._problem.levels) > 1:
             raise UnsupportedError(
                 "one model has one objective: build it for a weighted sum, or for each level in turn"

@@ -1,5 +1,6 @@
 """The commands that begin from a published plan."""
 
+import os.path
 from typing import Annotated
 
 import mmsp_models as mmsp
@@ -20,9 +21,12 @@ def replan(
     file: File,
     published: Annotated[str, option(_PUBLISHED, "--from")],
     objective: ObjectiveText = None,
-    freeze: Annotated[int, option("Keep so many of its first units.")] = 0,
+    freeze: Annotated[int, option("Keep so many of its first open units.")] = 0,
     moves: Annotated[int | None, option("Allow up to so many moves. Default: the fewest that the rules need.")] = None,
-    defer: Annotated[bool, option("In a shortage, plan the day without the fewest orders.", "--defer")] = False,
+    defer: Annotated[bool, option("In a shortage, plan the day without the least urgent orders.", "--defer")] = False,
+    built: Annotated[
+        int | None, option("So many of its first units are on the line or done. Default: those that the file lacks.")
+    ] = None,
     time_limit: TimeLimit = 10,
     seed: Seed = 0,
     threads: Threads = None,
@@ -33,12 +37,18 @@ def replan(
     as_json: AsJson = False,
 ) -> None:
     """Bring a published sequence in line with today's orders and rules, by few moves."""
+    from ..api.published_plan import EncodedFile
+
     outputs = Outputs(output, report, plots, shift_start)
     outputs.check([*reading.inputs(file), published])
     chosen = optional_objective(objective)
     instance = reading.read_for(file, [chosen], quiet=as_json)
     outputs.prepare_folder()
-    sequence = published_from(published, instance, reading.encoding)
+    # A file also tells what the built units were.
+    is_file = published not in instance.model_names and os.path.isfile(published)
+    sequence = (
+        EncodedFile(published, reading.encoding) if is_file else published_from(published, instance, reading.encoding)
+    )
     with working() as progress:
         result = mmsp.replan(
             instance,
@@ -47,6 +57,7 @@ def replan(
             freeze=freeze,
             moves=moves,
             defer=defer,
+            built=built,
             time_limit=time_limit,
             seed=seed,
             threads=threads,
@@ -54,6 +65,8 @@ def replan(
         )
     if result.deferred and not result.sequence:
         tell("To plan the day without them, give --defer.")
+    if result.built and shift_start and not instance.shifts:
+        tell(f"{shift_start} is taken for the launch of the first open unit.")
     finish(result, outputs, as_json)
 
 

@@ -1,5 +1,6 @@
 """What replan() returns."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -21,7 +22,7 @@ class Replan(Result):
 
     `moved` is None without a sequence. No plan keeps the hard rules with fewer than `fewest_moves`. `value_before` is
     that of the published sequence on today's data, without the cancelled units. `deferred` are orders, or models,
-    without which the hard rules can hold.
+    without which the hard rules can hold. The first `built` units of the published sequence are not in the plan.
     """
 
     moved: int | None
@@ -29,6 +30,14 @@ class Replan(Result):
     value_before: float | None
     changes: tuple[Change, ...] = field(default=(), repr=False)
     deferred: tuple[str, ...] = ()
+    built: int = 0
+
+    @property
+    def left_out(self) -> list[str] | dict[str, int]:
+        """What the sequence leaves in the bank, or else what it defers: order identifiers, or each model's count."""
+        if (in_bank := super().left_out) or not self.sequence:
+            return in_bank
+        return list(self.deferred) if self.instance.orders else dict(Counter(self.deferred))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `mmsp replan --json` prints."""
@@ -38,4 +47,5 @@ class Replan(Result):
             "value_before": self.value_before,
             "changes": [dict(zip(("order", "kind", "from", "to"), change)) for change in self.changes],
             "deferred": list(self.deferred),
+            "built": self.built,
         }

@@ -1,18 +1,21 @@
 """From a published sequence to models, and from a new sequence of models back to orders and their changes."""
 
 import dataclasses
+import functools
+import itertools
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import IntArray, SequenceArray
+from ..core.arrays import SequenceArray
 from ..core.entities import Order
 from ..core.errors import InputError
 from ..core.instance import Instance, model_indices
 from ..core.published import Entry, model_of
 from ..core.replanned import Change
+from ..core.sequences import earlier_alike
 from .baseline import LOOSE, Baseline
 
 
@@ -34,8 +37,9 @@ class Day:
     deferred: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, instance: Instance, entries: Sequence[Entry], freeze: int) -> "Day":
-        published = [_unit(instance, entry, position) for position, entry in enumerate(entries, 1)]
+    def of(cls, instance: Instance, entries: Sequence[Entry], freeze: int, built: int = 0) -> "Day":
+        """The `entries` stand in the published sequence after the `built` units."""
+        published = [_unit(instance, entry, position) for position, entry in enumerate(entries, built + 1)]
         kept = [unit for unit in published if unit.model is not None]
         gone = [Change(unit.name, "cancelled", unit.position, None) for unit in published if unit.model is None]
         index = model_indices(instance)
@@ -48,40 +52,38 @@ class Day:
             placed[key] -= 1
             if placed[key] < 0:
                 new.append(_unit(instance, entry, None))
-        return cls(_with_frozen(instance, [unit for unit in kept if (unit.position or 0) <= freeze]), kept, new, gone)
+        first_units = [unit for unit in kept if (unit.position or 0) <= built + freeze]
+        return cls(_with_frozen(instance, first_units), kept, new, gone)
 
-    @property
+    @functools.cached_property
     def baseline(self) -> Baseline:
         return Baseline(self.instance, np.array([unit.model for unit in self.kept], np.int32))
 
-    def without(self, counts: IntArray) -> "Day":
-        """So many units of each model are deferred: the new ones first, and then the latest.
+    @property
+    def units(self) -> list[Unit]:
+        """Today's, the published ones first. Of a mix's published units, the last are taken for the cancelled ones."""
+        is_ordered = earlier_alike(self.baseline.old) < self.baseline.demands[self.baseline.old]
+        return [*itertools.compress(self.kept, is_ordered), *self.new]
+
+    def without(self, left_out: Collection[int], deferred: Collection[int]) -> "Day":
+        """A fixed mix of the others. Both are indices of `units`; those that are left out but not deferred just wait.
 
         A mix has no orders to name, so it keeps its published units, and the plan drops those that save it most moves.
         """
-        left, surplus = counts.copy(), self.baseline.surplus
-        staying, deferred = [], []
-        for unit in reversed([*self.kept, *self.new]):
-            if surplus[unit.model] and left[unit.model]:
-                surplus[unit.model] -= 1
-                deferred.append(Change(unit.name, "cancelled", unit.position, None))
-            elif left[unit.model]:
-                left[unit.model] -= 1
-                deferred.append(Change(unit.name, "deferred", unit.position, None))
-            else:
-                staying.append(unit)
-        staying.reverse()
+        units, leaving = self.units, set(left_out)
+        staying = [unit for at, unit in enumerate(units) if at not in leaving]
+        demands, orders = Counter(unit.model for unit in staying), [unit.order for unit in staying if unit.order]
         models = [
-            dataclasses.replace(each, demand=each.demand - int(n)) for each, n in zip(self.instance.models, counts)
+            dataclasses.replace(each, demand=demands[model], optional=0)
+            for model, each in enumerate(self.instance.models)
         ]
-        orders = [unit.order for unit in staying if unit.order]
-        settled = [change for change in reversed(deferred) if orders or not change.old_position]
+        changes = [Change(units[at].name, "deferred", units[at].position, None) for at in sorted(deferred)]
         return Day(
-            dataclasses.replace(self.instance, models=models, orders=orders),
+            dataclasses.replace(self.instance, models=models, orders=orders, slots=None),
             kept=[unit for unit in staying if unit.position] if orders else self.kept,
             new=[unit for unit in staying if not unit.position],
-            gone=[*self.gone, *settled],
-            deferred=tuple(change.order for change in reversed(deferred) if change.kind == "deferred"),
+            gone=[*self.gone, *(change for change in changes if orders or not change.old_position)],
+            deferred=tuple(change.order for change in changes),
         )
 
     def arranged(self, sequence: SequenceArray) -> tuple[list[Unit], list[Change]]:

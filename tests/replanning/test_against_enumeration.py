@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 import mmsp_models as mmsp
 from mmsp_models.core.sequences import indices_of
-from mmsp_models.replanning import deferring, planning, scan
+from mmsp_models.replanning import choosing, planning, scan
 from mmsp_models.replanning.baseline import Baseline
+from mmsp_models.solvers.lengths.refuting import settle_exactly
 
 PROVERS = {
     "all": [],
@@ -176,8 +177,8 @@ def can_be_built(line, left_out, objective=None):
 @pytest.mark.parametrize("helped", [True, False], ids=["with counting and search", "by CP-SAT alone"])
 def test_the_fewest_are_deferred(helped, monkeypatch):
     if not helped:
-        monkeypatch.setattr(deferring, "least_excess", lambda *_: 0)
-        monkeypatch.setattr(deferring, "search", lambda *_, **__: None)
+        monkeypatch.setattr(choosing, "settle_length", lambda lengths, run, **_: settle_exactly(lengths, run))
+        monkeypatch.setattr(choosing, "search", lambda *_, **__: None)
     counts = set()
     for seed in range(70):
         line, _, old = case(seed)
@@ -207,14 +208,11 @@ def test_what_the_frozen_units_break_no_plan_mends():
     assert blamed > 3
 
 
-def test_counting_adds_up_shortages_that_overlap(monkeypatch):
-    tried, keeping = [], deferring.Deferring._keeping
-    monkeypatch.setattr(deferring.Deferring, "_keeping", lambda *given: tried.append(given[2]) or keeping(*given))
+def test_a_unit_that_needs_two_scarce_parts_goes_first():
     models = [mmsp.Model(name, demand, options=list(name)) for name, demand in {"x": 2, "y": 2, "xy": 1}.items()]
     rules = [mmsp.Rule(name, max=1) for name in "xy"]
     line = mmsp.Instance(models, options=[mmsp.Option(name) for name in "xy"], rules=rules)
     assert len(mmsp.replan(line, ["x", "y"]).deferred) == fewest_to_defer(line) == 3
-    assert tried == [3]
 
 
 def test_a_colour_too_rare_for_its_shortest_run_can_be_deferred_altogether():

@@ -200,4 +200,19 @@ def description(file: str, instance: "Instance") -> list[str]:
         lines.append("Options: " + abridged([each.name for each in instance.options], _MOST_NAMES))
     if attributes := attribute_names(instance):
         lines.append("Attributes: " + abridged(attributes, _MOST_NAMES))
+    return lines + _horizon_lines(instance)
+
+
+def _horizon_lines(instance: "Instance") -> list[str]:
+    from ..core.instance import calendar_of
+
+    lines = []
+    if optional := sum(model.optional for model in instance.models):
+        slots = (
+            f"the {instance.slots} that the rules allow" if isinstance(instance.slots, str) else f"{instance.n_units:,}"
+        )
+        lines.append(f"Slots: {slots}, for {sum(instance.demands):,} units, of which {optional:,} are optional")
+    if instance.shifts:
+        shifts = [f"{each.name} ({len(each.positions):,} slots)" for each in calendar_of(instance).shifts]
+        lines.append("Shifts: " + abridged(shifts, _MOST_NAMES))
     return lines

@@ -1,4 +1,4 @@
-"""The caller's slots and shifts, for an instance that did not come from a table."""
+"""Slots and shifts beside a whole instance: the caller's, for one that came from no table, and the account of them."""
 
 import contextlib
 import dataclasses
@@ -9,8 +9,9 @@ from typing import Any
 from ..core import checks
 from ..core.entities import Model, Order
 from ..core.errors import InputError
-from ..core.instance import Instance
+from ..core.instance import Instance, calendar_of
 from .files import Note
+from .findings import Log
 from .tables.choices import Choices
 from .tables.timeline import timeline_of
 
@@ -37,6 +38,17 @@ def json_with_horizon(data: Any, choices: Choices, names_times: bool, note: Note
         if unit in (None, "s", "min", "h"):
             fields = data | entities | {"cycle_time": cycle and checks.number(cycle, "cycle_time")}
     return data if fields is None else data | _changes(fields, choices, names_times, note)
+
+
+def report_horizon(instance: Instance, log: Log) -> None:
+    """The slots and shifts of any instance, as findings."""
+    if optional := sum(model.optional for model in instance.models):
+        log.add("slots", instance.slots or instance.n_units, "the plan's length", f"{optional:,} units are optional")
+    if not instance.shifts:
+        return
+    for shift, period in zip(sorted(instance.shifts, key=lambda each: each.start), calendar_of(instance).shifts):
+        breaks = "".join(f", a break from {first} to {last}" for first, last in shift.breaks)
+        log.add("shift", shift, f"{len(period.positions):,} slots", f"from {shift.start} to {shift.end}{breaks}")
 
 
 def _changes(fields: dict[str, Any], choices: Choices, names_times: bool, note: Note) -> dict[str, Any]:

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core import checks
+from ..core.bank import is_bank
+from ..core.entities import Order
 from ..core.errors import InputError, located
-from ..core.instance import Instance
+from ..core.instance import Instance, unchecked_copy
 from ..core.splitting import with_attributes
 from ..core.station_features import are_plain
 from ..objectives.base import Objective, compared_attribute
@@ -87,6 +89,16 @@ def instance_text(instance: Instance) -> str:
     long_ones_last = sorted(fields, key=lambda key: key in ("models", "orders"))
     lines = [f'  "{key}": {_field_text(fields[key])}' for key in long_ones_last]
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def key_text(instance: Instance, objective: str) -> str:
+    """For the keys in a file of runs: without what changes no run, as earlier releases read none of it in a table."""
+    changes: dict[str, object] = {} if instance.shifts else {"time_unit": None}
+    is_idle = not is_bank(instance) and not re.search("tardiness|late-units|left-out|:", objective)
+    if is_idle and any(order.due is not None or order.priority is not None or order.firm for order in instance.orders):
+        changes["orders"] = tuple(Order(order.id, order.model, order.columns) for order in instance.orders)
+        changes["models"] = tuple(dataclasses.replace(model, optional=0) for model in instance.models)
+    return instance_text(unchecked_copy(instance, **changes))
 
 
 def _saved_fields(entity: "DataclassInstance | type[DataclassInstance]") -> list[dataclasses.Field[object]]:

@@ -11,7 +11,7 @@ from ..core.instance import Instance
 from ..core.names import folded, lineage
 from ..core.splitting import with_attributes
 from . import hexaly
-from .bank_options import json_with_horizon, with_horizon
+from .bank_options import json_with_horizon, report_horizon, with_horizon
 from .cadences import is_cadences, parse_cadences
 from .csplib import is_collection, parse_csplib
 from .encodings import NoTextError, decode
@@ -134,7 +134,9 @@ class _Loader:
         instance = with_attributes(instance, self._choices.attributes)
         for name in self._choices.attributes:
             require_known(instance, name)
-        return self._request.with_line(instance, default_name)
+        instance = self._request.with_line(instance, default_name)
+        report_horizon(instance, self._log)
+        return instance
 
     def _from_text(self, text: str, path: Path) -> Instance:
         if is_json(text, path):

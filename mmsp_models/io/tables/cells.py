@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ...core import checks, limits
-from ...core.errors import InputError, PrecisionWarning
+from ...core.errors import InputError, PrecisionWarning, narrowed
 from ...core.names import is_error_code
 from .grids import Cell
 from .units import SECONDS, number_and_unit
@@ -170,6 +170,10 @@ class Numbers:
 
     def number(self, cell: Cell, what: str) -> float:
         return checks.number(self._value(cell, what), what)
+
+    def signed(self, text: str) -> float:
+        """For text that is a number, of any sign and size."""
+        return self.time(text, "the time") if is_clock(text) else narrowed(self._value(text, "the number"), float)
 
     def time(self, cell: Cell, what: str) -> float:
         """In seconds, if it is a clock time or has a unit."""

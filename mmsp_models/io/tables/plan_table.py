@@ -25,7 +25,7 @@ from .row_kinds import Layout
 from .rule_subjects import with_listed_rules
 from .rule_table import RuleTable
 from .setup_tables import matrix_setups, with_setups
-from .subjects import names_in
+from .subjects import compared_in, names_in
 
 LACKS_HEADER = (
     "found no header row with 'model' and 'demand' columns, or with an 'order' column;"
@@ -107,7 +107,11 @@ def _columns_of(layout: Layout, rules: RuleTable, choices: Choices) -> tuple[Col
     used = [names_in(subject.name) for row in on_units for subject in (row.subject, row.other) if subject.name]
     ruled = {folded(word) for words, _ in used for word in words}
     attributes = {folded(name) for name in [*choices.attributes, *(name for _, names in used for name in names)]}
-    return classify(layout, choices, ruled, attributes), ruled | attributes
+    # A comparison may be of a station's times, so it says nothing of what its column is.
+    compared = {
+        folded(name) for row in on_units for each in (row.subject, row.other) for name in compared_in(each.name)
+    }
+    return classify(layout, choices, ruled, attributes), ruled | attributes | compared
 
 
 def _require_plan(layout: Layout, columns: Columns, needs_demand: bool) -> None:

@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from ...core import checks
+from ...core.attributes import matching
 from ...core.errors import InputError, located
 from ...core.instance import Instance
 from ...core.moments import is_reversed
-from ...core.rule_entity import Rule, Selector, listed, selector_text
+from ...core.rule_entity import Rule, Selector, limits_of, listed, selector_text, selectors_of
 from ...core.rules import KINDS
 from ...core.splitting import with_attributes
 from ..files import Note
@@ -57,7 +58,11 @@ def with_listed_rules(instance: Instance, rows: Sequence[RuleRow], note: Note) -
     subjects, rules = Subjects(instance, note), list(instance.rules)
     for row in rows:
         with located(row.subject.place):
-            rules += _rules_of(row, subjects)
+            subjects.absent.clear()
+            own = list(_rules_of(row, subjects))
+            if subjects.absent:
+                note(f"In {row.subject.place}, {_absence(row, own, subjects)}.")
+        rules += own
     instance = with_attributes(dataclasses.replace(subjects.instance, rules=rules))
     for kind in KINDS:  # a run of an attribute that some model lacks shows now, with the file's name
         list(kind.found_in(instance))
@@ -92,6 +97,19 @@ def _matches(subject: Subject, known: Collection[str]) -> list[str]:
     return [name for name in known if name.casefold() == subject.name.casefold()]
 
 
+def _absence(row: RuleRow, rules: list[Rule], subjects: Subjects) -> str:
+    """What it means for a row's rules that a name in it stands for no unit. A hard one must not become impossible."""
+    absent = f"no unit matches {' or '.join(map(repr, subjects.absent))} today"
+    instance = with_attributes(dataclasses.replace(subjects.instance, rules=rules))
+    empty = [rule for rule in rules if not all(matching(instance, each) for each in selectors_of(rule))]
+    if not empty:
+        return absent
+    least = max(limits_of(rule)[0] if rule.kind == "count" else 0 for rule in empty)
+    if least and row.weight is None:
+        raise InputError(f"the rule needs at least {least}, but {absent}; remove it, or give it a weight")
+    return f"{absent}, so the rule {'is missed by' if least else 'holds in'} every sequence"
+
+
 def _rules_of(row: RuleRow, subjects: Subjects) -> Iterator[Rule]:
     numbers: dict[str, Any] = {**row.numbers, "first": row.first, "last": row.last, "per": row.per}
     count = numbers.pop("count", None)
@@ -106,9 +124,13 @@ def _rules_of(row: RuleRow, subjects: Subjects) -> Iterator[Rule]:
         yield rule({}, kind="run", attribute="color", **{COLOR_RUNS[row.kind]: count})
     elif row.kind in COLOR_RUNS:
         selector = subjects.selector(f"color = {row.subject.name}")
-        if list(selector) != ["color"]:
+        limit = {COLOR_RUNS[row.kind]: count}
+        if list(selector) == ["color"]:
+            yield rule({}, kind="run", attribute="color", values=listed(selector["color"]), **limit)
+        elif subjects.absent and list(selector) == ["option"]:
+            yield rule(selector, kind="run", **limit)
+        else:
             raise InputError(f"the subject of '{row.kind}' must be a colour")
-        yield rule({}, kind="run", attribute="color", values=listed(selector["color"]), **{COLOR_RUNS[row.kind]: count})
     elif row.kind in RUNS and (attribute := subjects.attribute(row.subject.name)):
         yield rule({}, kind="run", attribute=attribute, **{RUNS[row.kind]: count})
     elif row.kind in RUNS:

@@ -8,12 +8,14 @@ from typing import NamedTuple
 from ...core import checks
 from ...core.attributes import matching
 from ...core.errors import InputError
-from ...core.instance import Instance, attribute_names, attribute_values, column_names, model_indices
+from ...core.instance import ORDER, Instance, attribute_names, attribute_values, column_names, model_indices
 from ...core.names import find_name, folded, lineage
 from ...core.splitting import rows_of
+from .misspellings import meant_by
 
 _BETWEEN_CODES = re.compile(r"[,;|+/\n]")
 _BETWEEN_WORDS = re.compile(r"[,;|+/\s]")
+_SIGN = re.compile(r"[<>≤≥=≠!*?(),;]")  # of a condition that we do not understand
 OR = re.compile(r"\s+or\s+", re.IGNORECASE)
 
 
@@ -80,16 +82,25 @@ class Vocabulary:
             return found
         if folded(word) in self._words.get(field, ()):
             return [self._as_word(field, word)]
-        raise checks.unknown(f"value of {field}", word, _spellings(self._values[field]))
+        return []
 
-    def unknown(self, word: str) -> InputError:
-        if (field := self.field(word)) and self._values[field]:
-            example = f"{field} = {_spellings(self._values[field])[0]}"
-            return InputError(f"{word!r} is a column; name one of its values, as in {example!r}")
-        known = [
-            name for by_field in (self._values, self._codes) for each in by_field.values() for name in _spellings(each)
-        ]
-        return checks.unknown("option, model or value", word, dict.fromkeys(known))
+    def refuse_slip(self, word: str, field: str | None) -> None:
+        """For a word that stands for nothing today, in one field or in any."""
+        if not field and (column := self.field(word)) and self._values[column]:
+            example = f"{column} = {_spellings(self._values[column])[0]}"
+            raise InputError(f"{word!r} is a column; name one of its values, as in {example!r}")
+        names = {
+            name: [*_spellings(values), *_spellings(self._codes.get(name, {}))]
+            for name, values in self._values.items()
+            if field in (None, name)
+        }
+        kind, identifiers = f"value of {field}" if field else "option, model or value", names.pop(ORDER, [])
+        known = [*dict.fromkeys(name for listed in names.values() for name in listed), *(() if field else names)]
+        if not word or _SIGN.search(word) or (not word.isdigit() and self.meanings(word)):  # another column's
+            raise checks.unknown(kind, word, [*known, *identifiers])
+        if meant := meant_by(word, known, identifiers):
+            advice = f'If no unit has it today, write it in quotes: "{word}"'
+            raise InputError(f"unknown {kind} {checks.shown(word)}; did you mean {checks.shown(meant)}? {advice}")
 
     def unknown_field(self, name: str) -> InputError:
         return checks.unknown("column", name, [*self._values, *_spellings(self._values["option"])])

@@ -28,11 +28,13 @@ plan: replace the example rows. Add a column for each station, with the work tim
 A header that ends in a ratio is an option: 'sunroof 2/5' allows 2 in any 5. Mark the units that have it with x.
 Give the cycle time and the station lengths in the same unit as the times. Any other column of text is an attribute.
 Rows named overlap, crews or weight give a station's overlap with the one before, its teams, or its cost of overload.
+With more orders than slots, add columns due, priority and firm, and give --slots. A sheet Shifts gives the calendar.
 rules: one row a plant rule; it may stay empty. A rule without a weight is hard.
 A subject is an option, a model, an order, a colour or any value: sunroof, Coupe, red, customer = Fleet and color = red.
 at most | sunroof | count 1 | window 3: never more than one sunroof in three units
 exactly | sunroof | count 2 | first 1 | last 5: two sunroofs among the first five
 at least | Estate | count 1 | block 4: one Estate in positions 1 to 4, one in 5 to 8, and so on
+at most | Coupe | count 40 | per shift: with a sheet Shifts (date, name, start, end, breaks); first and last take times
 least gap | Coupe | count 2: at least two other units between two Coupes
 longest color run | count 10: the paint batch limit; there is 'shortest color run' too
 shortest run | model | count 2: no model alone; a run can be of any column, or of one subject; see also 'longest run'

@@ -52,6 +52,8 @@ nav:
       - schedule.md
       - real-lines.md
       - plant-rules.md
+      - order-banks.md
+      - week.md
       - own-objectives.md
       - own-rules.md
       - tables.md

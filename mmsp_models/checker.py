@@ -27,6 +27,7 @@ from .core.errors import InputError, UnsupportedError
 from .core.instance import attribute_values, positions_within
 from .core.rule_entity import Rule, Selector, limits_of, subject_of
 from .core.station_features import require_plain
+from .core.urgency import undated_names
 from .objectives.base import Objective
 from .objectives.changeovers import Changeovers, Changes, ColorChanges, SetupCost, is_cyclic
 from .objectives.problem import Problem
@@ -460,7 +461,7 @@ class Checker:
             tick = _common_step(costs.values())
             ticks = {pair: int(cost / tick) for pair, cost in costs.items()}
             return Neighbours(self._instance.model_names, weight * tick, ticks, cyclic)
-        kinds: Sequence[str | None] = self._instance.model_names
+        kinds: Sequence[str | None] = undated_names(self._instance)
         if isinstance(objective, ColorChanges):
             kinds = [model.color for model in self._instance.models]
         elif isinstance(objective, Changes):

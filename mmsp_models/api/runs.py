@@ -7,8 +7,10 @@ from collections.abc import Iterable
 from ..core import checks, limits
 from ..core.instance import Instance
 from ..core.sequences import encode
+from ..core.urgency import has_dues
 from ..objectives.base import Objective
 from ..objectives.problem import Problem
+from ..objectives.urgency import LateUnits, Tardiness
 from ..running import Clock, Run
 
 LARGEST_SEED = 2**64
@@ -62,3 +64,9 @@ def begin_run(
 
 def weakness(problem: Problem) -> str:
     return f"the bound is weak, since {problem.obstacle}" if problem.obstacle else ""
+
+
+def idle_urgency(problem: Problem) -> str:
+    """A due column that was not read would otherwise pass for a plan with nothing late."""
+    counts_lateness = any(isinstance(each, Tardiness | LateUnits) for each in problem.objectives)
+    return "no unit has a due date, so none can be late" if counts_lateness and not has_dues(problem.instance) else ""

@@ -31,7 +31,7 @@ from .any_length import FEWER_ORDERS, AnyLength
 from .catalogue import find_method
 from .certifying import certify
 from .functions import Answering, function_method
-from .runs import begin_run, weakness
+from .runs import begin_run, idle_urgency, weakness
 
 _MOST_RULES_NAMED = 20
 
@@ -102,13 +102,11 @@ def solve(
         "iterations": iterations,
         "memory_limit": memory_limit,
     }
-    if isinstance(instance, Instance):
-        instance = most_urgent_first(instance)
-        if len(lengths_of(instance)) > 1:
-            if certificate is not None:
-                require_fixed_mix(instance, "a certificate")
-            problem = Problem.of(instance, objective)
-            return _solve_any_length(problem, method, parameters, time_limit, start, progress, settings)
+    if isinstance(instance, Instance) and len(lengths_of(instance)) > 1:
+        if certificate is not None:
+            require_fixed_mix(instance, "a certificate")
+        problem = Problem.of(instance, objective)
+        return _solve_any_length(problem, method, parameters, time_limit, start, progress, settings)
     run, limit = begin_run(instance, objective, time_limit, start=start, **settings)
     witnesses = Witnesses()
     if callable(method):
@@ -200,7 +198,7 @@ def _result_of(run: Run, method: str, interrupted: bool) -> Result:
         interrupted=interrupted,
         levels=known.level_results(),
         history=(*known.history, now),
-        instance=run.instance,
+        instance=most_urgent_first(run.instance),
     )
 
 
@@ -216,5 +214,5 @@ def _verdict(run: Run) -> tuple[Status, str]:
         listed = "; ".join(broken[:_MOST_RULES_NAMED])
         return "unknown", f"no sequence was found that keeps every rule; still broken: {listed}"
     if known.open_level() is None:
-        return "optimal", ""
-    return "feasible", "; ".join(filter(None, [known.message, weakness(run.problem)]))
+        return "optimal", idle_urgency(run.problem)
+    return "feasible", "; ".join(filter(None, [known.message, weakness(run.problem), idle_urgency(run.problem)]))

@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 from .entities import Model, Order
 from .instance import Instance, calendar_of, model_indices, unchecked_copy
+from .names import listed_name
 from .splitting import split_orders
+
+_UNDATED = "model, whatever its date"  # an attribute
 
 
 class Urgency(NamedTuple):
@@ -57,7 +60,17 @@ def with_urgency(instance: Instance, dues_until: float) -> Instance:
     of_models = {model.name: (model.due, model.priority) for model in instance.models}
     if all(key_of(order) == of_models[order.model] for order in instance.orders):
         return instance
-    return split_orders(instance, key_of, lambda model, key: dataclasses.replace(model, due=key[0], priority=key[1]))
+    return split_orders(instance, key_of, _marked)
+
+
+def undated_names(instance: Instance) -> tuple[str, ...]:
+    """The models' names before their orders' dates and priorities split them. Those make no other product."""
+    return tuple(model.attributes.get(_UNDATED, model.name) for model in instance.models)
+
+
+def _marked(model: Model, key: tuple[int | str | None, float]) -> Model:
+    attributes = {"model": listed_name(model.name), _UNDATED: model.name, **model.attributes}
+    return dataclasses.replace(model, due=key[0], priority=key[1], attributes=attributes)
 
 
 def most_urgent_first(instance: Instance) -> Instance:

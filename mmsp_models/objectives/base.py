@@ -28,6 +28,7 @@ class Objective:
     ----------
     attributes
         The columns of a table that it reads from `unit.attributes`. Orders that differ in one become different models.
+        With "due" or "priority" among them, `unit.due` and `unit.priority` are each order's own.
     """
 
     attributes: Sequence[str] = ()

@@ -96,7 +96,6 @@ def test_the_orders_that_are_named_have_the_best_value_of_any(seed, objective):
         assert sorted(result.orders + result.left_out) == [order.id for order in line.orders]
 
 
-@pytest.mark.xfail(strict=True, reason="solve() numbers the split models in another order")
 def test_a_result_can_be_evaluated_by_its_model_names():
     for seed, objective in itertools.product(range(6), URGENCY):
         result = mmsp.solve(drawn_orders(seed), objective, threads=1)
@@ -143,11 +142,20 @@ def test_dues_and_priorities_split_a_model_only_once_they_are_used(objective, mo
     assert len(result.instance.models) == models
 
 
-@pytest.mark.xfail(strict=True, reason="they count the split models")
-@pytest.mark.parametrize("objective", ["setups", "usage-variation"])
+@pytest.mark.parametrize("objective", ["setups", "changes", "usage-variation(attribute=model)"])
 def test_dates_do_not_make_other_models_for_set_ups(objective):
     line = order_list([Order("x", "A", due=1), Order("y", "A", due=2)])
     assert mmsp.solve(line, f"{objective} then tardiness").value == mmsp.solve(line, objective).value
+
+
+def test_levelling_refuses_models_that_dates_have_split():
+    line = order_list([Order("x", "A", due=1), Order("y", "A", due=2)])
+    with pytest.raises(mmsp.UnsupportedError, match=r"use usage-variation\(attribute=model\)"):
+        mmsp.solve(line, "usage-variation then tardiness")
+
+
+def test_lateness_without_any_due_date_says_so():
+    assert "no unit has a due date" in mmsp.solve(order_list([Order("x", "A")]), "tardiness").message
 
 
 def test_of_orders_that_the_objective_cannot_tell_apart_the_least_urgent_is_left_out():

@@ -110,7 +110,7 @@ def test_weighted_sums_and_lexicographic_order(method):
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("objective", EVERY, ids=str)
 def test_auto_beyond_enumeration(objective, threads, monkeypatch):
-    monkeypatch.setattr("mmsp_models.solvers.auto._ENUMERATED_CELLS", 1e-9)
+    monkeypatch.setattr("mmsp_models.solvers.enumeration._FEW_CELLS", 1e-9)
     line = tiny(threads - 1, 11)
     result = mmsp.solve(line, objective, threads=threads, time_limit=60)
     assert (result.status, result.value) == ("optimal", mmsp.solve(line, objective, "enumeration").value)

@@ -7,6 +7,7 @@ from typing import ClassVar
 from ...core import checks
 from ...core.attributes import require_values
 from ...core.instance import Instance, attribute_values
+from ...core.urgency import undated_names
 from ..base import BuiltIn, Objective, require_data, require_present
 
 
@@ -61,7 +62,7 @@ def kinds_of(objective: Changeovers, instance: Instance) -> Sequence[str | None]
         return attribute_values(instance, objective.attribute)
     if isinstance(objective, ColorChanges):
         return [model.color for model in instance.models]
-    return instance.model_names
+    return instance.model_names if isinstance(objective, SetupCost) else undated_names(instance)
 
 
 def pair_costs_of(objective: Changeovers, instance: Instance) -> Mapping[str, Mapping[str, float]] | None:

@@ -7,7 +7,9 @@ from ...core import checks, limits
 from ...core.arrays import FloatArray
 from ...core.attributes import require_values
 from ...core.bank import require_fixed_mix
+from ...core.errors import UnsupportedError
 from ...core.instance import Instance, attribute_values
+from ...core.urgency import undated_names
 from ..base import BuiltIn, compared_attribute, require_data, require_present, require_times
 
 
@@ -75,21 +77,28 @@ def loads_of(objective: Variation, instance: Instance) -> Sequence[Sequence[floa
     return instance.times
 
 
+def _require_steady_rates(objective: Variation, instance: Instance) -> None:
+    require_fixed_mix(instance, objective.name)
+    if objective.by_model and undated_names(instance) != instance.model_names:
+        cause = "would level the orders of each due date and priority; use usage-variation(attribute=model)"
+        raise UnsupportedError(f"{objective.name} {cause}")
+
+
 @require_data.register
 def _need_times(objective: WorkloadVariation | ModelWorkloadVariation, instance: Instance) -> None:
-    require_fixed_mix(instance, objective.name)
+    _require_steady_rates(objective, instance)
     require_times(objective, instance)
 
 
 @require_data.register
 def _need_parts(objective: PartVariation, instance: Instance) -> None:
-    require_fixed_mix(instance, objective.name)
+    _require_steady_rates(objective, instance)
     require_present(objective, resources_of(objective, instance), "the models' 'parts'")
 
 
 @require_data.register
 def _need_attribute(objective: UsageVariation, instance: Instance) -> None:
-    require_fixed_mix(instance, objective.name)
+    _require_steady_rates(objective, instance)
     if objective.attribute is not None:
         require_values(instance, objective.attribute, objective.name)
         values = len(resources_of(objective, instance))

@@ -8,8 +8,8 @@ from typing import ClassVar
 from ...core import checks
 from ...core.errors import InputError
 from ...core.instance import Instance
-from ...core.urgency import has_dues, model_urgencies, with_urgency
-from ..base import BuiltIn, Objective, is_own, require_data, require_present
+from ...core.urgency import model_urgencies, with_urgency
+from ..base import BuiltIn, Objective, require_data
 
 
 class Urgency(BuiltIn):
@@ -48,7 +48,7 @@ def with_urgency_for(instance: Instance, objectives: Iterable[Objective]) -> Ins
 
 def _dues_used(objective: Objective, instance: Instance) -> float | None:
     """The last due position that it tells from no date at all; or None if it uses no priorities either."""
-    if is_own(objective) or (isinstance(objective, LeftOut) and objective.by_due):
+    if {"due", "priority"} & {*objective.attributes} or (isinstance(objective, LeftOut) and objective.by_due):
         return math.inf
     if isinstance(objective, LeftOut):
         return -1 if objective.weighted else None
@@ -68,7 +68,7 @@ def deadlines(objective: Urgency, instance: Instance) -> list[tuple[int, float]]
 
 
 @require_data.register
-def _need_dues(objective: Urgency, instance: Instance) -> None:
-    require_present(objective, isinstance(objective, LeftOut) or has_dues(instance), "a 'due' position or date")
+def _need_split_models(objective: Urgency, instance: Instance) -> None:
     if with_urgency_for(instance, [objective]) is not instance:
-        raise InputError(f"{objective.name}: orders of one model differ in their dates or priorities; use evaluate()")
+        advice = 'use evaluate(), or give your own objective attributes = ["due"]'
+        raise InputError(f"{objective.name}: orders have dates or priorities that their models lack; {advice}")

@@ -12,7 +12,7 @@ from mmsp_models.core.sequences import in_batches
 from mmsp_models.solvers.conflicts import settle_rules
 
 BUSY = mmsp.generate.tight_line(4, 12, 8, load=1)  # counting does not prove it
-NO_ENUMERATION = {"solvers.auto._ENUMERATED_CELLS": 1e-9}
+NO_ENUMERATION = {"solvers.enumeration._FEW_CELLS": 1e-9}
 AUTO_LIMITS = {
     "short": {},
     "middling": {"solvers.auto._SHORT_DAY": 0},
@@ -78,7 +78,7 @@ def test_settling_the_rules_of_a_day_without_any():
     assert run.best_known.feasible
 
 
-SLOW_ASSIGNMENT = {"solvers.assignment._MOST_QUICK_UNITS": 0, "solvers.auto._ENUMERATED_CELLS": 1e-9}
+SLOW_ASSIGNMENT = {"solvers.assignment._MOST_QUICK_UNITS": 0, "solvers.enumeration._FEW_CELLS": 1e-9}
 
 
 def test_a_long_assignment_is_solved_in_a_helper(force):

@@ -92,7 +92,7 @@ def test_flow_through_islands(objective):
 def test_what_is_too_large_is_refused_and_auto_goes_on_without_it(limit, objective, method, force):
     line = tiny(1, 7)
     best_of(line, objective)
-    force({limit: 1, "solvers.auto._ENUMERATED_CELLS": 1e-9})
+    force({limit: 1, "solvers.enumeration._FEW_CELLS": 1e-9})
     with pytest.raises(mmsp.UnsupportedError):
         mmsp.solve(line, objective, method, iterations=1)
     assert solved(line, objective, "auto", time_limit=5).sequence

@@ -70,7 +70,7 @@ def test_own_automata_in_a_capped_row(force):
 
 @pytest.mark.parametrize("limit", [{"objectives.own._MOST_CELLS": 8}, {"objectives.own.SAFE_TOTAL": 0}], ids=str)
 def test_automata_without_tables_are_left_out_of_bounds_and_refused_by_proofs(limit, force):
-    force(limit | {"solvers.auto._ENUMERATED_CELLS": 1e-9})
+    force(limit | {"solvers.enumeration._FEW_CELLS": 1e-9})
     line, own = tiny(0), Drawn(0, ["station", "counter"], bans=0.05)
     objective = mmsp.WeightedSum({own: 1, "setups": 1})
     assert all(bounded(line, objective, method) >= best_of(line, "setups") for method in TABLE_BOUNDS)

@@ -153,6 +153,6 @@ def test_the_bounds_for_stoppage_refuse_other_objectives(method):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_auto_on_stoppage_too_long_to_search_whole(threads, force):
     force({"bounds.stoppage.cutoffs.MOST_UNITS": 0, "solvers.auto._SHORT_DAY": 0})
-    force({"solvers.auto._ENUMERATED_CELLS": 1e-9})
+    force({"solvers.enumeration._FEW_CELLS": 1e-9})
     for line in (repeating(seed, stations=3, demands=(2, 2, 1)) for seed in range(4)):
         assert solved(line, STOPPAGE, "auto", threads=threads, memory_limit=1e-4).status == "optimal"

@@ -35,7 +35,7 @@ def cut_points(last):
 
 @pytest.mark.parametrize("objective", EVERY, ids=str)
 def test_a_method_may_be_stopped_anywhere(objective, ticking, force):
-    force(NARROW_BEAM | {"solvers.auto._ENUMERATED_CELLS": 1e-9, "solvers.enumeration._CELLS_A_BATCH": 500})
+    force(NARROW_BEAM | {"solvers.enumeration._FEW_CELLS": 1e-9, "solvers.enumeration._CELLS_A_BATCH": 500})
     line, statuses = tiny(1, 7, previous=True), set()
     serving = [each["name"] for each in mmsp.methods() if each["exact"] and objective.name in each["objectives"]]
     for method, seconds in itertools.product(set(serving) - {"highs", "cbc", "cp-sat"}, cut_points(2000)):
@@ -52,7 +52,7 @@ def test_a_bound_may_be_stopped_anywhere(objective, ticking):
 
 @pytest.mark.parametrize("method", ["highs", "cbc", "cp-sat", "auto"])
 def test_a_general_solver_may_be_stopped_anywhere(method, ticking, force):
-    force({"solvers.auto._ENUMERATED_CELLS": 1e-9})
+    force({"solvers.enumeration._FEW_CELLS": 1e-9})
     statuses = set()
     for seed, seconds in itertools.product([0, 1, 4], cut_points(5000)):
         statuses.add(solved(ruled(seed, 5), CORE[seed], method, time_limit=seconds).status)
@@ -62,7 +62,7 @@ def test_a_general_solver_may_be_stopped_anywhere(method, ticking, force):
 @pytest.mark.parametrize("module", ["cp_sat", "flow", "conflicts"])
 def test_cp_sat_out_of_time_proves_nothing(module, force):
     force({f"solvers.{module}.run_solver": lambda *_, **__: (None, "UNKNOWN")})
-    force({"solvers.auto._ENUMERATED_CELLS": 1e-9})
+    force({"solvers.enumeration._FEW_CELLS": 1e-9})
     if module == "conflicts":
         assert solved(CONFLICT, "setups", "auto", parameters={"steps": "search"}).status == "unknown"
     else:

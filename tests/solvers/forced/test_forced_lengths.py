@@ -1,0 +1,187 @@
+"""The most and the fewest slots: each way to find or refute a length, by itself."""
+
+import dataclasses
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+from reference import keeps_hard_rules, ruled, with_forbidden_setups, with_forms
+from reference_bank import BANK_FORMS, assert_finds_best, banked, best, sequences
+
+import mmsp_models as mmsp
+from mmsp_models.api.runs import begin_run
+from mmsp_models.bounds.lagrangian.feasibility import RuleGraph
+from mmsp_models.bounds.lagrangian.smoothing import weighted_walks
+from mmsp_models.core.bank import with_length
+from mmsp_models.core.errors import SolverError
+from mmsp_models.objectives.problem import Problem
+from mmsp_models.running.scheduler import attempt
+from mmsp_models.solvers.lengths.finding import find_patiently, find_roughly
+from mmsp_models.solvers.lengths.on_the_graph import settle_on_the_graph
+from mmsp_models.solvers.lengths.refuting import refute_by_counting, settle_exactly
+from mmsp_models.solvers.lengths.standing import Lengths
+
+LEFT_OUT = mmsp.LeftOut()
+NO_ENUMERATION = {"solvers.enumeration._FEW_CELLS": 1e-9}
+HARD_FORMS = [form for form in BANK_FORMS if form[1] is None]
+
+
+def cadences(seed, units=6):
+    """Every unit is optional, and has some of three options with hard ratios."""
+    rng = random.Random(seed)
+    options = [[name for name in "xyz" if rng.random() < 0.5] for _ in range(units)]
+    return mmsp.Instance(
+        [mmsp.Model(f"M{number}", 1, options=own, optional=1) for number, own in enumerate(options)],
+        name=f"cadences {seed}",
+        options=[mmsp.Option(name) for name in "xyz"],
+        rules=[mmsp.Rule(name, max=1, window=window) for name, window in zip("xyz", (2, 3, 2))],
+        slots="most",
+    )
+
+
+# Each option alone allows all seven units, but no two units other than the plain one may be neighbours.
+PAIRED = dataclasses.replace(
+    cadences(0),
+    models=[
+        mmsp.Model(name or "plain", 2 if name else 1, options=list(name), optional=2 if name else 1)
+        for name in ("xy", "yz", "xz", "")
+    ],
+    rules=[mmsp.Rule(name, max=1, window=2) for name in "xyz"],
+)
+
+
+def lengths_after(line, *methods, objective=LEFT_OUT, **settings):
+    """What these steps alone come to, once that is seen to be true."""
+    problem = Problem.of(line, objective)
+    run, _ = begin_run(line, problem.of_length(line.n_units), 100, **{"threads": 1} | settings)
+    lengths = Lengths(problem, run)
+    for method in methods:
+        attempt(lambda own, method=method: method(lengths, own), run)
+    found, wanted = None if lengths.best is None else len(lengths.best), best(line, objective)
+    assert wanted is None or wanted[0] in [found, *lengths.open], line.name
+    return lengths
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("slots", ["most", "fewest"])
+def test_auto_without_enumeration(slots, threads, force):
+    force(NO_ENUMERATION)
+    for seed, form in enumerate(HARD_FORMS):
+        line = banked(with_forms(seed % 7, [form], 5), seed, slots)
+        assert_finds_best(line, LEFT_OUT, "auto", threads=threads, iterations=None if seed % 2 else 1)
+
+
+def test_enumeration_settles_small_banks():
+    results = [assert_finds_best(banked(ruled(seed, 5), seed, "most"), LEFT_OUT, "auto") for seed in range(12)]
+    assert {"enumeration", "counting"} <= {result.bound_by for result in results}
+
+
+def test_the_multipliers_refute_what_no_single_rule_does():
+    assert lengths_after(PAIRED, refute_by_counting).open[0] == 7
+    on_graph = lengths_after(PAIRED, settle_on_the_graph)
+    assert (len(on_graph.best), on_graph.open, on_graph.refuted_by) == (3, [], "groups")
+
+
+def test_the_beam_finds_the_longest_sequence():
+    for line in map(cadences, range(6)):
+        on_graph = lengths_after(line, settle_on_the_graph, memory_limit=0.01)
+        assert (len(on_graph.best), on_graph.found_by) == (best(line, LEFT_OUT)[0], "beam")
+
+
+def test_the_graph_with_firm_units_and_any_rule():
+    refuted = 0
+    for seed, form in enumerate(HARD_FORMS):
+        line = banked(with_forms(seed % 7, [form], 5), seed + 1, ["most", "fewest"][seed % 2])
+        refuted += lengths_after(line, settle_on_the_graph, memory_limit=1e-4).refuted_by == "groups"
+    assert refuted
+
+
+@pytest.mark.parametrize(("work", "rules"), [(40, range(1, 3)), (0, [0])])
+def test_a_graph_of_some_rules_only_refutes(work, rules, force):
+    force({"bounds.lagrangian.feasibility._MOST_WORK": work})
+    run, _ = begin_run(with_length(cadences(1), 5), LEFT_OUT, 100)
+    if work:
+        assert len(RuleGraph(run).rules) in rules
+    assert lengths_after(cadences(1), settle_on_the_graph).best is None
+
+
+def test_the_smoothed_dual_counts_the_walks_and_has_its_gradient(force):
+    force({"bounds.lagrangian.smoothing._EDGES_A_CALL": 1})
+    line = with_length(cadences(2), 4)
+    run, _ = begin_run(line, LEFT_OUT, 100)
+    product = RuleGraph(run).product
+    tolls = np.linspace(-1, 1, len(product.demands))
+    walks = weighted_walks(product, tolls, run.clock)
+    for change in np.eye(len(tolls)) * 1e-4:
+        higher, lower = (weighted_walks(product, tolls + sign * change, run.clock).log_count for sign in (1, -1))
+        assert (higher - lower) / 2 == pytest.approx(change @ walks.shortfall, abs=1e-7)
+    kinds = {model.options: model.name for model in line.models}.values()
+    allowed = sum(keeps_hard_rules(line, each) for each in itertools.product(kinds, repeat=4))
+    assert weighted_walks(product, 0 * tolls, run.clock).log_count == pytest.approx(
+        math.log(allowed) + np.log(product.demands - product.firm + 1).sum(), abs=1e-4
+    )
+
+
+def test_a_refuted_length_refutes_the_longer_ones_only_if_prefixes_keep_the_rules():
+    lines = [banked(with_forms(seed % 7, [form], 5), 3 * seed, "most") for seed, form in enumerate(HARD_FORMS * 3)]
+    lines += [banked(draw(seed, 5), 3 * seed, "most") for draw in (ruled, with_forbidden_setups) for seed in range(7)]
+    outcomes = set()
+    for number, line in enumerate(lines):
+        objective = mmsp.Changes(cyclic=True) if number % 2 else LEFT_OUT
+        possible = [
+            any(keeps_hard_rules(line, each, objective) for each in sequences(line, length))
+            for length in range(max(1, len(line.frozen)), line.n_units + 1)
+        ]
+        is_monotone = lengths_after(line, refute_by_counting, objective=objective).is_monotone
+        outcomes.add((is_monotone, possible == sorted(possible, reverse=True)))
+    assert outcomes == {(True, True), (False, True), (False, False)}
+
+
+@pytest.mark.parametrize("slots", ["most", "fewest"])
+def test_cp_sat_alone_settles_every_length(slots):
+    for line in [cadences(1), *(banked(ruled(seed, 5), seed, slots) for seed in range(6))]:
+        assert not lengths_after(line, settle_exactly).open
+    assert not lengths_after(cadences(1), find_roughly, settle_exactly).open
+
+
+def test_a_model_that_is_too_large_leaves_the_length_open(force):
+    force({"formulations.settings.MOST_TERMS": 0})
+    assert lengths_after(cadences(3), refute_by_counting, settle_exactly).open
+
+
+def test_an_objective_that_forbids_sequences_settles_the_length_too():
+    class NoThirdUnit(mmsp.Objective):
+        def cost(self, instance, units):
+            return math.inf if len(units) > 2 else 1
+
+    line = dataclasses.replace(cadences(0, 4), rules=())
+    run, _ = begin_run(with_length(line, 4), NoThirdUnit(), 100)
+    settle_exactly(lengths := Lengths(Problem.of(line, NoThirdUnit()), run), run)
+    assert (len(lengths.best), lengths.open) == (2, [])
+
+
+def test_search_finds_the_length_and_says_what_it_has_not_ruled_out(force):
+    force({"solvers.lengths.finding._FIRST_SWEEPS": 1, "solvers.lengths.finding._PATIENCE": 20})
+    statuses = set()
+    for line in [PAIRED, *map(cadences, range(4))]:
+        result = mmsp.solve(line, LEFT_OUT, "search", threads=1, time_limit=100)
+        assert result.lower_bound <= result.value == best(line, LEFT_OUT)[1][0]
+        assert (result.status == "feasible") == ("is not ruled out" in result.message)
+        statuses.add(result.status)
+    assert statuses == {"optimal", "feasible"}
+    assert mmsp.solve(cadences(1), LEFT_OUT, "search", iterations=5000).value == best(cadences(1), LEFT_OUT)[1][0]
+    for seed in range(4):
+        line = banked(ruled(seed, 5), seed + 1, "fewest")
+        found, wanted = lengths_after(line, find_patiently).best, best(line, LEFT_OUT)
+        assert (found is None) == (wanted is None)
+
+
+def test_a_sequence_of_a_refuted_length_is_a_loud_error():
+    line = cadences(1)
+    lengths = lengths_after(line, settle_exactly)
+    sequence, lengths.best = lengths.best, None
+    lengths.refute(len(sequence), "a faulty method", "")
+    with pytest.raises(SolverError, match="a faulty method refuted"):
+        lengths.offer(sequence, "the test")

@@ -1,4 +1,4 @@
-"""The longest day under hard ratios, on the public instances of Pontes, Neves and others. Each is checked by plain code."""
+"""The longest day under hard ratios, on the public files of Pontes, Neves and others, each checked by plain code."""
 
 import csv
 import sys

@@ -54,12 +54,12 @@ def test_the_bounds_on_tables_take_ranges(method, memory):
     assert gains or memory < 2 or method == "alone"
 
 
-@pytest.mark.parametrize("objective", [mmsp.OverloadSituations(), mmsp.ViolatedWindows()], ids=str)
+@pytest.mark.parametrize("objective", [mmsp.SetupCost(), mmsp.UnitViolations()], ids=str)
 def test_alone_sees_what_counting_misses(objective):
     gains = 0
     for line in (banked(trimmed(seed), seed) for seed in range(16)):
         counted, alone = (mmsp.lower_bound(line, objective, method) for method in ("capacity", "alone"))
-        assert alone <= best(line, objective)[1][0]
+        assert alone <= float(best(line, objective)[1][0])
         gains += alone > counted
     assert gains
 

@@ -38,11 +38,11 @@ def units_left_out(instance: Instance, names: Sequence[str]) -> list[Unit]:
 
 
 def late_units(instance: Instance, names: Sequence[str]) -> list[Unit]:
-    """Those that are due first come first."""
+    """The most urgent first, and among those the latest."""
     if not names or not has_dues(instance):
         return []
     units = [*units_in_sequence(instance, names), *units_left_out(instance, names)]
-    return sorted((unit for unit in units if unit.late_by), key=lambda unit: unit.urgency.rank)
+    return sorted((unit for unit in units if unit.late_by), key=lambda unit: (unit.urgency.rank, -unit.late_by))
 
 
 def _units(instance: Instance, entries: Sequence[Order | str], all_at: int | None) -> list[Unit]:

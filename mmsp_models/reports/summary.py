@@ -20,6 +20,7 @@ from ..objectives.problem import Problem
 from ..objectives.rules import BrokenRules
 from ..objectives.scoring import Scorer
 from ..objectives.stoppage import LineStoppage
+from ..objectives.urgency import Urgency
 from ..objectives.windows import Spacing
 from ..objectives.workers import WorkerPolicy
 from .other_measures import other_measure_lines
@@ -114,7 +115,8 @@ def _cost_lines(scorer: Scorer, sequence: SequenceArray, value: float) -> list[t
     lines = []
     if value > 0 and _trace_fits(scorer.problem):
         costs = _costs_by_column(scorer, sequence)
-        if len(costs) > 1:
+        urgencies = {each.name for each in scorer.problem.objectives if isinstance(each, Urgency)}
+        if len(costs) > 1 and any(cost and name not in urgencies for name, cost in costs):  # else "Late" says it
             lines.append(("Hurts most", _largest(costs)))
             if any(isinstance(each, WorkerPolicy | LineStoppage) for each in scorer.problem.objectives):
                 lines.append(("What would help", "not always what hurts most; `mmsp what-if` tries each change"))

@@ -15,7 +15,7 @@ from ..io.shop_floor import ShopFloor
 from ..io.tables import own_output
 from ..io.tables.cells import flag_of, is_time
 
-_MOST_OTHER_COLUMNS = 3
+_MOST_OTHER_COLUMNS, _FULL_WIDTH = 3, 12  # one other column is shown even in a table that is full
 _LONGEST_WHOLE = 12  # letters
 _LEFT_OUT = "left out"
 _CLASSES = {
@@ -84,12 +84,11 @@ def _table(instance: Instance, units: Sequence[Unit], first: Columns, last: Colu
     if any(each.priority not in (None, 1) for group in (instance.models, instance.orders) for each in group):
         known["priority"] = [number_text(unit.urgency.priority) for unit in units]
     others = list(_other_columns(instance, units, [known["model"], known["colour"], known["due"]]).items())
-    columns = [
-        *(_own_column(header, cells) for header, cells in (first | known).items()),
-        *((header, _class_by(cells), cells) for header, cells in others[:_MOST_OTHER_COLUMNS]),
-        *(_own_column(header, cells) for header, cells in last.items()),
-    ]
-    shown = [column for column in columns if any(column[2])]
+    before, after = (
+        [_own_column(header, cells) for header, cells in part.items() if any(cells)] for part in (first | known, last)
+    )
+    room = max(1, min(_MOST_OTHER_COLUMNS, _FULL_WIDTH - len(before) - len(after)))
+    shown = [*before, *((header, _class_by(cells), cells) for header, cells in others[:room] if any(cells)), *after]
     marks = [any(last[name][t] for name in _WORTH_A_LOOK if name in last) for t in range(len(units))]
     texts = zip(*([_text(cell, header) for cell in cells] for header, _, cells in shown))
     rows = [UnitRow(cells, marks[t], t in starts) for t, cells in enumerate(texts)]

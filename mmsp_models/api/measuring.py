@@ -88,10 +88,10 @@ def measures(instance: Instance, sequence: Iterable[str | int]) -> dict[str, Any
         if kind is Changes or (kind is LeftOut and not is_bank(given)):  # the first needs to be told an attribute
             continue
         with contextlib.suppress(InputError):
-            require_data(kind(), given)
             if issubclass(kind, Urgency):  # it goes by the orders, and not by their models alone
                 found[name] = evaluate(given, listed, kind()).values[name]
             else:
+                require_data(kind(), given)
                 found[name] = plain_number(simulator_for(kind(), instance).value(encoded))
     if UtilityWork.name in found:
         workers = WorkerSimulator(UtilityWork(), instance)

@@ -73,7 +73,9 @@ def _say_evaluation(found: "mmsp.Evaluation", measures: dict[str, Any]) -> None:
     others.pop(found.objective, None)
     lengths = others.pop("shortest_lengths", None)
     values = {found.objective: found.value} | others
-    rows = [(name.replace("_", " "), number_text(value)) for name, value in values.items()]
+    rows = [
+        (name.replace("_", " ") if name in measures else name, number_text(value)) for name, value in values.items()
+    ]
     if lengths:
         rows.append(("shortest lengths", ", ".join(f"{name} {length}" for name, length in lengths.items())))
     say("")

@@ -3,7 +3,7 @@
 from ..core.errors import InputError, located
 from .tables.grids import Row, text_of
 from .tables.own_output import SHIFT, is_day_name, is_own_header
-from .tables.sequence_table import is_sequence_header, position_in
+from .tables.sequence_table import is_sequence_header, position_in, sequence_table
 from .tables.table import Table
 from .workbooks.reading import Workbook
 
@@ -41,7 +41,7 @@ def _day(book: Workbook, name: str) -> Table:
         index = grid.header_index(is_sequence_header)
         if index is None:
             raise InputError("is named like a day of the sequence, but has no 'order' or 'model' column")
-        table = Table.at(grid, index)
+        table = sequence_table(grid, index)
         if table.rows and not _first_position(table):
             raise InputError("has no positions, so nothing tells where it stands among the days")
     return table

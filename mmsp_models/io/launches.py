@@ -38,8 +38,9 @@ def launches(instance: Instance, units: int, start: int | None, stops: FloatArra
 
 
 def calendar_launches(instance: Instance, units: int) -> list[datetime.datetime]:
-    """To the second below, so that none seems to miss a time that it meets."""
-    return [launch.replace(microsecond=0) for launch in calendar_of(instance).launch_times(units)]
+    """To the nearest second."""
+    half = datetime.timedelta(seconds=0.5)
+    return [(launch + half).replace(microsecond=0) for launch in calendar_of(instance).launch_times(units)]
 
 
 def shifts_used(instance: Instance, units: int) -> list[Period]:

@@ -10,8 +10,9 @@ from ..core.instance import Instance, attribute_names, model_indices
 from ..core.labels import has_model_names, model_labels
 from ..core.names import folded, listed_name
 from ..core.sequences import orders_left_out
+from .planners_columns import count_column, order_key, own_columns, quantity_column
 from .tables.grids import key_of
-from .tables.headers import Fit, is_fact, ratio_in, role_of, split_prefix
+from .tables.headers import is_fact, ratio_in, role_of, split_prefix
 from .tables.own_output import OWN_PREFIX
 
 Rows = list[list[object]]
@@ -37,7 +38,7 @@ def left_out_rows(instance: Instance, sequence: Sequence[str]) -> Rows:
         entries = [(order.id, _of_order(instance, order), counts[order_key(order)]) for order in listed]
         naming = f"{OWN_PREFIX}order" if "order" in map(key_of, theirs) else "Order"
     else:
-        quantity = _count_column(theirs, [(source.cells, source.model.demand) for source in sources])
+        quantity = count_column(theirs, [(source.cells, source.model.demand) for source in sources])
         named = zip(model_labels(instance), sources)
         entries = [(name, each, left_out[each.model.name]) for name, each in named if each.model.name in left_out]
         naming, theirs = "Model", theirs if quantity else ["Demand", *theirs]
@@ -73,33 +74,6 @@ def line_rows(instance: Instance, headers: Sequence[object]) -> Rows:
     if len(stations) == 1:
         return [["setting", "value"], *([header, cells[0]] for header, cells in list(columns.items())[1:])]
     return [list(columns), *map(list, zip(*columns.values()))]
-
-
-def own_columns(rows: Sequence[Mapping[str, str]]) -> list[str]:
-    """The planner's headers, without those that we added to an earlier sequence."""
-    ours = {OWN_PREFIX + name for name in ("position", "order", "model")}
-    return [header for header in dict.fromkeys(header for row in rows for header in row) if key_of(header) not in ours]
-
-
-def order_key(order: Order) -> object:
-    """The same for the units of one row."""
-    return order.id, order.model, tuple(order.columns.values()), order.due, order.priority
-
-
-def quantity_column(instance: Instance) -> str | None:
-    """The header under which an order list says how many units each row stands for."""
-    counts = Counter(map(order_key, instance.orders))
-    rows = [(order.columns, counts[order_key(order)]) for order in instance.orders]
-    return _count_column(own_columns([cells for cells, _ in rows]), rows)
-
-
-def _count_column(headers: Sequence[str], rows: Sequence[tuple[Mapping[str, str], int]]) -> str | None:
-    """One that is named so, or else holds the rows' counts. Where each count is 1, that could be any flag."""
-    wanted = [(cells, count) for cells, count in rows if count]
-    named = [header for header in headers if role_of(header)[0] == "demand" and role_of(header)[1] <= Fit.PLAIN]
-    candidates = [*named, *headers] if any(count > 1 for _, count in wanted) else named
-    holding = (each for each in candidates if all(cells.get(each) == str(count) for cells, count in wanted))
-    return next(holding, next((header for header in named if role_of(header)[1] == Fit.EXACT), None))
 
 
 def _sources(instance: Instance) -> list[_Source]:

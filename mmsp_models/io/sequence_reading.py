@@ -18,7 +18,7 @@ from .files import Note, PathLike, as_path, handling, read_bytes
 from .json_format import check_version, is_json, parse_json
 from .tables.grids import Grid, csv_grid, key_of
 from .tables.own_output import SEQUENCE_SHEET
-from .tables.sequence_table import entries_in, is_sequence_header, name_in, sequence_in, spellings_of
+from .tables.sequence_table import entries_in, is_sequence_header, name_in, sequence_in, sequence_table, spellings_of
 from .tables.table import Table
 from .workbooks.reading import Workbook, is_workbook
 
@@ -96,7 +96,7 @@ def stored_sequence(source: Path, encoding: str | None, spellings: Collection[st
     index = grid.header_index(is_sequence_header)
     if index is None or all(name_in(cell, grid.delimiter) in spellings for cell in grid.rows[index].filled.values()):
         return grid
-    return Table.at(grid, index)
+    return sequence_table(grid, index)
 
 
 def names_in_cells(grid: Grid) -> list[str]:

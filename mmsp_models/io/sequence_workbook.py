@@ -4,12 +4,13 @@ import contextlib
 import datetime
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ..core.entities import Order
 from ..core.sequences import names_of, orders_in_sequence
 from .launches import days_used
-from .left_out import Rows, left_out_rows, line_rows, order_key, quantity_column
+from .left_out import Rows, left_out_rows, line_rows
+from .planners_columns import due_dates, order_key, quantity_column
 from .shop_floor import ShopFloor
 from .tables.headers import Fit, role_of
 from .tables.own_output import LEFT_OUT_SHEET, LINE_SHEET, OWN_PREFIX, REMARK_SHEETS, SEQUENCE_SHEET, day_name
@@ -23,7 +24,8 @@ _TIME = re.compile(r"\d\d:\d\d:\d\d", re.ASCII)
 def sheets_of(rows: Rows, floor: ShopFloor) -> dict[str, Rows]:
     """`rows` are the header and the units. Our remarks come after the planner's columns, which so keep their places."""
     instance, names = floor.instance, names_of(floor.instance, floor.sequence)
-    header, *units = with_columns(typed(rows), floor.remarks())
+    dates = due_dates(instance)
+    header, *units = with_columns(_typed(rows, dates), floor.remarks())
     days, orders = days_used(instance, len(units)), orders_in_sequence(instance, names)
     parts = {day_name(day.day): slice(day.positions.start, day.positions.stop) for day in days}
     quantity = quantity_column(instance) if floor.left_out or len(days) > 1 else None
@@ -33,7 +35,7 @@ def sheets_of(rows: Rows, floor: ShopFloor) -> dict[str, Rows]:
     }
     if floor.left_out:
         left_out = left_out_rows(instance, names)
-        sheets |= {LEFT_OUT_SHEET: typed(left_out), LINE_SHEET: line_rows(instance, left_out[0])}
+        sheets |= {LEFT_OUT_SHEET: _typed(left_out, dates), LINE_SHEET: line_rows(instance, left_out[0])}
     bodies: dict[str, Rows] = {
         "checklist": [[each.name, each.kind, each.state, each.where] for each in floor.checklist],
         "changes": [["" if cell is None else cell for cell in change] for change in floor.changes or ()],
@@ -58,15 +60,23 @@ def with_own_quantities(rows: Rows, orders: Sequence[Order], quantity: str | Non
     return [rows[0], *body]
 
 
-def typed(rows: Rows) -> Rows:
-    """Numbers, dates and times go back as such, wherever that changes no digit. Names stay text."""
+def _typed(rows: Rows, spellings: Mapping[str, Mapping[str, str]]) -> Rows:
+    """Numbers, dates and times go back as such, wherever that changes no digit. Names stay text.
+
+    `spellings` has, by header, the ISO text of dates that are written otherwise.
+    """
     header, *body = rows
+    by_column = [spellings.get(str(name), {}) for name in header]
+    body = [[own.get(str(cell), cell) for own, cell in zip(by_column, row)] for row in body]
     roles = (role_of(str(name).removeprefix(OWN_PREFIX)) for name in header)
     holds_names = [role in ("order", "model") and fit <= Fit.PLAIN for role, fit in roles]
-    return [header, *([cell if is_name else _typed(cell) for cell, is_name in zip(row, holds_names)] for row in body)]
+    return [
+        header,
+        *([cell if is_name else _typed_cell(cell) for cell, is_name in zip(row, holds_names)] for row in body),
+    ]
 
 
-def _typed(cell: object) -> object:
+def _typed_cell(cell: object) -> object:
     text = str(cell)
     if _PLAIN_NUMBER.fullmatch(text):
         return float(text)

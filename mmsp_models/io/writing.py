@@ -14,8 +14,8 @@ from ..core.urgency import has_dues
 from .files import PathLike, check_writable, write_text
 from .json_format import SEQUENCE_FORMAT_VERSION, instance_text
 from .launches import calendar_launches
-from .left_out import own_columns, quantity_column
-from .sequence_workbook import sheets_of, typed, with_columns, with_own_quantities
+from .planners_columns import own_columns, quantity_column
+from .sequence_workbook import sheets_of, with_columns, with_own_quantities
 from .shop_floor import ShopFloor, calendar_columns
 from .tables.grids import key_of
 from .tables.own_output import OWN_PREFIX, SEQUENCE_SHEET
@@ -94,7 +94,7 @@ def _write_sequence(outcome: Result | Evaluation, instance: Instance, path: Path
         return
     rows = sequence_rows(instance, outcome.sequence)
     if suffix == ".xlsx":
-        sheets = sheets_of(rows, ShopFloor(outcome, shift_start)) if outcome.sequence else {SEQUENCE_SHEET: typed(rows)}
+        sheets = sheets_of(rows, ShopFloor(outcome, shift_start)) if outcome.sequence else {SEQUENCE_SHEET: rows}
         write_workbook(path, sheets, hidden=[f"{OWN_PREFIX}model"])
     else:
         if is_bank(instance):

@@ -11,6 +11,7 @@ from ..core.names import folded
 from ..core.result import number_text
 from ..core.sequences import names_of
 from ..io.launches import shifts_used
+from ..io.planners_columns import due_column
 from ..io.shop_floor import ShopFloor
 from ..io.tables import own_output
 from ..io.tables.cells import flag_of, is_time
@@ -79,7 +80,7 @@ def _table(instance: Instance, units: Sequence[Unit], first: Columns, last: Colu
         "model": [labels[unit.model.name] for unit in units] if has_model_names(instance) else [],
         "colour": [unit.model.color or "" for unit in units],
         "options": [", ".join(unit.model.options) for unit in units],
-        "due": [_due_text(unit.due) for unit in units],
+        "due": _due_texts(instance, units),
     }
     if any(each.priority not in (None, 1) for group in (instance.models, instance.orders) for each in group):
         known["priority"] = [number_text(unit.urgency.priority) for unit in units]
@@ -109,10 +110,18 @@ def _other_columns(instance: Instance, units: Sequence[Unit], shown: Sequence[Se
     return columns
 
 
-def _due_text(due: int | str | None) -> str:
-    if isinstance(due, int):
-        return f"position {due:,}" if due else "overdue"
-    return (due or "").replace("T", " ")
+def _due_texts(instance: Instance, units: Sequence[Unit]) -> list[str]:
+    """In the planner's own words, where a table had them."""
+    header, texts = due_column(instance), []
+    for unit in units:
+        cells = unit.order.columns if unit.order else instance.extras.by_model.get(unit.model.name, {})
+        if header and cells.get(header):
+            texts.append(cells[header])
+        elif isinstance(unit.due, int):
+            texts.append(f"position {unit.due:,}" if unit.due else "overdue")
+        else:
+            texts.append((unit.due or "").replace("T", " "))
+    return texts
 
 
 def _own_column(header: str, cells: Sequence[object]) -> tuple[str, str, Sequence[object]]:

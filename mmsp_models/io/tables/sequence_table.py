@@ -13,9 +13,9 @@ from ...core.names import lineage
 from ...core.published import Entry, entries_of
 from ...core.sequences import encode, names_of
 from ..files import Note
-from .grids import Row, key_of, text_of
+from .grids import Grid, Row, key_of, text_of
 from .headers import Fit, role_of, setting_of
-from .own_output import OWN_PREFIX
+from .own_output import LAUNCH, OWN_PREFIX
 from .safe_csv import unguarded
 from .table import Table
 from .words import ROLES
@@ -30,6 +30,17 @@ def is_sequence_header(keys: list[str]) -> bool:
     named = [key for key in keys if key]
     roles = {role for role, fit in map(role_of, named) if fit == Fit.EXACT or (fit == Fit.PLAIN and len(named) > 1)}
     return _OWN_MODEL in named or bool(roles & {"model", "order"}) or named == ["sequence"]
+
+
+def sequence_table(grid: Grid, index: int) -> Table:
+    """Of our remarks it keeps the launch times, which tell a later plan where in the calendar this one stood."""
+    table, header = Table.at(grid, index), grid.rows[index].cells
+    if LAUNCH in header:
+        column, written = header.index(LAUNCH), dict(grid.rows)
+        table.headers[column] = LAUNCH
+        for row in table.rows:
+            row.cells[column] = next(iter(written[row.number][column:]), "")
+    return table
 
 
 def spellings_of(instance: Instance) -> dict[str, str]:

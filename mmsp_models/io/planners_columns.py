@@ -56,7 +56,7 @@ def due_column(instance: Instance) -> str | None:
 
 
 def due_dates(instance: Instance) -> dict[str, dict[str, str]]:
-    """By that header and its cells, their ISO text. A part of the column might not show if the day or month is first."""
+    """By that header and its cells, their ISO text. Fewer rows might not show whether the day or month is first."""
     header, found = due_column(instance), dict[str, str]()
     rows = [*(order.columns for order in instance.orders), *instance.extras.by_model.values()]
     cells = {row.get(header, "") for row in rows} if header else set()

@@ -250,3 +250,27 @@ def test_the_console_and_the_page_count_the_planners_own_models_and_rules(mmsp_c
     assert "Checklist: 4 of 4 kept" in page and "Van in positions 1 to 2" in page
     split = mmsp.evaluate(bank(), PLAN, "tardiness").instance
     assert size_text(split) == "2 models, 8 units, 6 slots, 3 shifts, 2 stations, 1 option, 1 rule"
+
+
+def test_due_dates_in_another_spelling_become_real_dates_and_the_page_has_the_planners_words():
+    """Without shifts they are read as positions. The one row that is left out would not show that the day is first."""
+    Path("plan.csv").write_text("Order,Model,Deadline\n1,Van,31/01/2027\n2,Bus,01/02/2027\n")
+    plan = mmsp.evaluate(mmsp.read("plan.csv", slots=1), ["1"])
+    mmsp.write(plan, "out.xlsx")
+    assert openpyxl.load_workbook("out.xlsx")["Left out"]["C2"].value == datetime.datetime(2027, 2, 1)
+    mmsp.write_report(plan, "out.html")
+    page = Path("out.html").read_text(encoding="utf-8")
+    assert rows_of(page, 'id="left-out"') == [["order", "model", "due"], ["2", "Bus", "01/02/2027"]]
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".csv"])
+def test_a_plan_of_several_days_is_planned_again_from_where_its_own_launch_times_stand(suffix):
+    mmsp.write(mmsp.evaluate(bank(), PLAN), f"week{suffix}")
+    noon = mmsp.replan(bank(), f"week{suffix}", built=2, threads=1)
+    assert (noon.orders, noon.moved) == (PLAN[2:], 0)
+    mmsp.write(noon, f"noon{suffix}")
+    line = bank()
+    still_open = [order for order in line.orders if order.id not in PLAN[:4]]
+    models = [dataclasses.replace(model, demand=2, optional=2) for model in line.models]
+    evening = mmsp.replan(dataclasses.replace(line, models=models, orders=still_open), f"noon{suffix}", threads=1)
+    assert "The first launch is at 2027-01-12 06:00" in evening.message

@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 import mmsp_models as mmsp
+from mmsp_models.core.result import Progress
 from mmsp_models.reports.summary import summary_lines
 
 HOSTILE = ["<script>document.title='run'</script>", "<img src=x onerror=alert(1)>", "$\\frac$", "_车"]
@@ -40,25 +41,58 @@ function probe(frame) {
 </script>"""
 
 
-def test_the_report_in_a_browser(tmp_path):
+def opened(tmp_path, source):
+    """The page as it is once its scripts have run."""
     browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if browser is None:
         pytest.skip("Chromium is not installed")
-    frames = ""
-    for units in (12, 1200):
-        line = hostile_line(units // 4)
-        mmsp.write_report(mmsp.evaluate(line, line.model_names * (units // 4)), tmp_path / f"{units}.html")
-        frames += f'<iframe name={units} src="{units}.html" width=800 onload="probe(this)"></iframe>'
-    (tmp_path / "probe.html").write_text(f'<meta charset="utf-8">{PROBE}{frames}', encoding="utf-8")
+    (tmp_path / "probe.html").write_text(f'<meta charset="utf-8">{source}', encoding="utf-8")
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
     flags += " disable-sync allow-file-access-from-files dump-dom"
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags += " no-sandbox"
     command = [browser, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
     page = subprocess.run([*command, (tmp_path / "probe.html").as_uri()], capture_output=True, timeout=120)
+    return html.unescape(page.stdout.decode())
+
+
+def test_the_report_in_a_browser(tmp_path):
+    frames = ""
+    for units in (12, 1200):
+        line = hostile_line(units // 4)
+        mmsp.write_report(mmsp.evaluate(line, line.model_names * (units // 4)), tmp_path / f"{units}.html")
+        frames += f'<iframe name={units} src="{units}.html" width=800 onload="probe(this)"></iframe>'
+    page = opened(tmp_path, PROBE + frames)
     for units in (12, 1200):  # every other unit has the option, in an overfull window
         counts = f"{units}|{units // 4}|{units // 4}|{units // 2}|0"
-        assert f"{units}|{HOSTILE[0]}|1|0|true|true|{counts};" in html.unescape(page.stdout.decode())
+        assert f"{units}|{HOSTILE[0]}|1|0|true|true|{counts};" in page
+
+
+BANK_PROBE = """<pre></pre><script>
+function probe(frame) {
+  const page = frame.contentDocument, form = page.getElementById("filter");
+  const shown = selector => [...page.querySelectorAll(selector)].filter(each => each.offsetHeight).length;
+  const facts = [page.documentElement.scrollWidth <= frame.width, shown("#left-out tbody tr"), shown(".shifts span")];
+  form.elements.words.value = "o2999";
+  form.dispatchEvent(new Event("input"));
+  facts.push(shown("#units tbody tr"), shown("#all-left-out tbody tr"), shown("[aria-label=progress]"));
+  for (const rule of page.styleSheets[0].cssRules) if (rule.conditionText == "print") rule.media.mediaText = "all";
+  facts.push(shown("[aria-label=progress]"), shown("time"));
+  document.querySelector("pre").append(facts.join("|") + ";");
+}
+</script><iframe src="week.html" width=1100 onload="probe(this)"></iframe>"""
+
+
+def test_a_long_weeks_page_fits_finds_a_left_out_order_and_prints_without_the_solvers_chart(tmp_path):
+    orders = [mmsp.Order(f"o{n}", "AB"[n % 2], due=f"2027-01-{11 + n // 400}") for n in range(3000)]
+    shifts = [mmsp.Shift(f"day {day}", f"2027-01-{day}T06:00", "11:00") for day in range(11, 16)]
+    models = [mmsp.Model(name, 1500, optional=1500, color=name) for name in "AB"]
+    line = mmsp.Instance(models, cycle_time=60, orders=orders, shifts=shifts)
+    run = {"objective": "color-changes", "method": "search", "status": "feasible", "value": 1499, "lower_bound": 0}
+    history = tuple(Progress(seconds, 1502 - seconds, 0) for seconds in (1, 2, 3))
+    result = mmsp.Result(**run, sequence=["A", "B"] * 750, seconds=3, history=history, instance=line)
+    mmsp.write_report(result, tmp_path / "week.html")
+    assert "true|8|10|0|1|1|0|1;" in opened(tmp_path, BANK_PROBE)
 
 
 def test_users_text_is_escaped_and_nothing_is_fetched(tmp_path):

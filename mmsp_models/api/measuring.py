@@ -14,6 +14,7 @@ from ..core.instance import Instance
 from ..core.result import Trace
 from ..core.sequences import encode, names_of
 from ..core.ticks import LineTicks, plain_number
+from ..core.urgency import has_dues
 from ..objectives.base import OBJECTIVES, Objective, require_data
 from ..objectives.changeovers import Changes
 from ..objectives.problem import Problem
@@ -85,7 +86,9 @@ def measures(instance: Instance, sequence: Iterable[str | int]) -> dict[str, Any
     instance = with_length(instance, len(encoded))
     found: dict[str, object] = {}
     for name, kind in OBJECTIVES.items():
-        if kind is Changes or (kind is LeftOut and not is_bank(given)):  # the first needs to be told an attribute
+        if kind is Changes:  # it needs to be told an attribute
+            continue
+        if issubclass(kind, Urgency) and not (is_bank(given) if kind is LeftOut else has_dues(given)):
             continue
         with contextlib.suppress(InputError):
             if issubclass(kind, Urgency):  # it goes by the orders, and not by their models alone

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from ..core.bank import left_out_counts
 from ..core.entities import Model, Order
-from ..core.instance import Instance, attribute_names, model_indices
+from ..core.instance import Instance, model_indices
 from ..core.labels import has_model_names, model_labels
 from ..core.names import folded, listed_name
 from ..core.sequences import orders_left_out
-from .planners_columns import count_column, order_key, own_columns, quantity_column
+from .planners_columns import count_column, order_key, own_attributes, own_columns, quantity_column
 from .tables.grids import key_of
 from .tables.headers import is_fact, ratio_in, role_of, split_prefix
 from .tables.own_output import OWN_PREFIX
@@ -50,14 +50,15 @@ def left_out_rows(instance: Instance, sequence: Sequence[str]) -> Rows:
             return count
         return min(count, int(text)) if key_of(header) == "optional" and text.isdecimal() else text
 
-    rows: Rows = [[naming, *theirs, *rebuilt]]
+    stations = {station.name for station in instance.stations}
+    rows: Rows = [[naming, *(_marked(each) if each in stations else each for each in theirs), *rebuilt]]
     for name, source, count in entries:
         rows.append([name, *(cell(each, source, count) for each in theirs), *(of(source) for of in rebuilt.values())])
     return rows
 
 
 def line_rows(instance: Instance, headers: Sequence[object]) -> Rows:
-    """The settings that a sheet with these headers lacks, as a list of the stations. Empty if the line is not timed."""
+    """What a sheet with these headers lacks of a timed line, by station where the settings differ."""
     stations, unit = instance.stations, f" ({instance.time_unit})" if instance.time_unit else ""
     if not stations or instance.cycle_time is None or any(station.length is None for station in stations):
         return []
@@ -71,9 +72,15 @@ def line_rows(instance: Instance, headers: Sequence[object]) -> Rows:
     for header, (field, plain) in (optional | {"crews": ("crews", 1), "weight": ("weight", 1)}).items():
         if any(getattr(station, field) != plain for station in stations):
             columns[header] = [getattr(station, field) for station in stations]
-    if len(stations) == 1:
-        return [["setting", "value"], *([header, cells[0]] for header, cells in list(columns.items())[1:])]
+    settings = list(columns.items())[1:]
+    if all(len(set(cells)) == 1 for _, cells in settings):
+        return [["setting", "value"], *([header, cells[0]] for header, cells in settings)]
     return [list(columns), *map(list, zip(*columns.values()))]
+
+
+def _marked(station: str) -> str:
+    """Its header. Without the rest of its table, a station such as "Paint" would pass for something else."""
+    return f"station: {station}" if role_of(station)[0] or is_fact(station) or ratio_in(station) else station
 
 
 def _sources(instance: Instance) -> list[_Source]:
@@ -123,10 +130,9 @@ def _naming_columns(instance: Instance) -> Iterator[tuple[str, Column]]:
 
 
 def _line_columns(instance: Instance) -> Iterator[tuple[str, str, Column]]:
-    """Each with the name of what it states, and its header. A prefix keeps a station from passing for anything else."""
+    """Each with the name of what it states, and its header."""
     for k, station in enumerate(instance.stations):
-        is_clear = station.length and not (role_of(station.name)[0] or is_fact(station.name) or ratio_in(station.name))
-        yield station.name, station.name if is_clear else f"station: {station.name}", _time_at(k)
+        yield station.name, _marked(station.name) if station.length else f"station: {station.name}", _time_at(k)
     for option in instance.options:
         if option.window:
             yield option.name, f"{option.name} {option.max}/{option.window}", _flag_of(option.name)
@@ -136,7 +142,7 @@ def _line_columns(instance: Instance) -> Iterator[tuple[str, str, Column]]:
 
 def _further_columns(instance: Instance) -> Iterator[tuple[str, Column]]:
     yield from ((f"option: {each.name}", _flag_of(each.name)) for each in instance.options if not each.window)
-    yield from ((name, _entry_of("attributes", name, "")) for name in attribute_names(instance) if name != "model")
+    yield from ((name, _entry_of("attributes", name, "")) for name in own_attributes(instance))
     for field in ("earliest", "latest", "due"):
         yield field.capitalize(), _field_of(field)
     if any(each.priority not in (None, 1) for group in (instance.models, instance.orders) for each in group):

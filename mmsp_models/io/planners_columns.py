@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from ..core.entities import Order
 from ..core.errors import InputError
-from ..core.instance import Instance
+from ..core.instance import Instance, attribute_names
+from .tables.cells import Numbers
 from .tables.dates import Dates, looks_dated
 from .tables.grids import key_of
 from .tables.headers import Fit, role_of
@@ -18,6 +19,11 @@ def own_columns(rows: Sequence[Mapping[str, str]]) -> list[str]:
     """The planner's headers, without those that we added to an earlier sequence."""
     ours = {OWN_PREFIX + name for name in ("position", "order", "model")}
     return [header for header in dict.fromkeys(header for row in rows for header in row) if key_of(header) not in ours]
+
+
+def own_attributes(instance: Instance) -> list[str]:
+    """Without those in which a split model keeps its earlier names."""
+    return [name for name in attribute_names(instance) if name.partition(",")[0] != "model"]
 
 
 def order_key(order: Order) -> object:
@@ -37,7 +43,13 @@ def count_column(headers: Sequence[str], rows: Sequence[tuple[Mapping[str, str],
     wanted = [(cells, count) for cells, count in rows if count]
     named = [header for header in headers if role_of(header)[0] == "demand" and role_of(header)[1] <= Fit.PLAIN]
     candidates = [*named, *headers] if any(count > 1 for _, count in wanted) else named
-    holding = (each for each in candidates if all(cells.get(each) == str(count) for cells, count in wanted))
+
+    def holds_counts(header: str) -> bool:
+        pairs = {(cells.get(header, ""), count) for cells, count in wanted}
+        numbers = Numbers([cell for cell, _ in pairs], None, ",")
+        return all(numbers.rough(cell).value == count for cell, count in pairs)
+
+    holding = filter(holds_counts, candidates)
     return next(holding, next((header for header in named if role_of(header)[1] == Fit.EXACT), None))
 
 

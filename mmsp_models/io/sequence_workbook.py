@@ -23,7 +23,7 @@ _TIME = re.compile(r"\d\d:\d\d:\d\d", re.ASCII)
 
 def sheets_of(rows: Rows, floor: ShopFloor) -> dict[str, Rows]:
     """`rows` are the header and the units. Our remarks come after the planner's columns, which so keep their places."""
-    instance, names = floor.instance, names_of(floor.instance, floor.sequence)
+    instance, names = floor.bank, names_of(floor.instance, floor.sequence)
     dates = due_dates(instance)
     header, *units = with_columns(_typed(rows, dates), floor.remarks())
     days, orders = days_used(instance, len(units)), orders_in_sequence(instance, names)

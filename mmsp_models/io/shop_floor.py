@@ -60,6 +60,11 @@ def calendar_columns(instance: Instance, units: int) -> dict[str, Sequence[objec
     return {own_output.LAUNCH: calendar_launches(instance, units), own_output.SHIFT: names}
 
 
+def bank_of(outcome: Result | Evaluation) -> Instance:
+    """The instance that has every unit of the sequence, and every one that it leaves out."""
+    return narrowed(outcome.instance, Instance)
+
+
 class ShopFloor:
     """For an outcome that has a sequence. `shift_start` serves where there is no calendar."""
 
@@ -67,6 +72,7 @@ class ShopFloor:
         problem = Problem.of(narrowed(outcome.instance, Instance), outcome.objective)
         self.problem, self._names = problem.of_length(len(outcome.sequence)), outcome.sequence
         self.instance, self._shift_start = self.problem.instance, shift_seconds(shift_start)
+        self.bank = bank_of(outcome)
         self.sequence = indices_of(self.instance, outcome.sequence)
         self.changes: Sequence[Change] | None = outcome.changes if isinstance(outcome, Replan) else None
         timed = (each for each in self.problem.objectives if isinstance(each, WorkerPolicy | LineStoppage))
@@ -79,12 +85,11 @@ class ShopFloor:
 
     @functools.cached_property
     def late(self) -> list[Unit]:
-        return late_units(self.instance, self._names)
+        return late_units(self.bank, self._names)
 
     @functools.cached_property
     def left_out(self) -> list[Unit]:
-        """The most urgent first."""
-        return sorted(units_left_out(self.instance, self._names), key=lambda unit: unit.urgency.rank)
+        return units_left_out(self.bank, self._names)
 
     @functools.cached_property
     def rule_names(self) -> dict[str, str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..core import checks
 from ..core.bank import is_bank
-from ..core.errors import InputError, narrowed
+from ..core.errors import InputError
 from ..core.instance import Instance
 from ..core.lateness import late_units
 from ..core.result import Evaluation, Result
@@ -16,7 +16,7 @@ from .json_format import SEQUENCE_FORMAT_VERSION, instance_text
 from .launches import calendar_launches
 from .planners_columns import own_columns, quantity_column
 from .sequence_workbook import sheets_of, with_columns, with_own_quantities
-from .shop_floor import ShopFloor, calendar_columns
+from .shop_floor import ShopFloor, bank_of, calendar_columns
 from .tables.grids import key_of
 from .tables.own_output import OWN_PREFIX, SEQUENCE_SHEET
 from .tables.safe_csv import csv_text
@@ -42,14 +42,14 @@ def write(content: Instance | Result | Evaluation, path: PathLike, *, shift_star
     if isinstance(content, Instance):
         write_text(check_writable(path, [".json"]), instance_text(content))
     elif isinstance(content, Result | Evaluation) and content.instance is not None:
-        _write_sequence(content, content.instance, path, shift_start)
+        _write_sequence(content, bank_of(content), path, shift_start)
     else:
         raise InputError(f"expected an Instance or a Result to write, not {checks.shown(content)}")
 
 
 def plan_fields(outcome: Result | Evaluation) -> dict[str, object]:
     """The keys of JSON that only a bank, due dates or a calendar give a meaning."""
-    instance, names = narrowed(outcome.instance, Instance), outcome.sequence
+    instance, names = bank_of(outcome), outcome.sequence
     fields: dict[str, object] = {"left_out": outcome.left_out} if is_bank(instance) else {}
     if has_dues(instance):
         naming = "order" if instance.orders else "model"

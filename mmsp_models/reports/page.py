@@ -7,12 +7,12 @@ from importlib import resources
 from pathlib import Path
 
 from ..core import checks
-from ..core.errors import InputError, narrowed
-from ..core.instance import Instance, size_text
+from ..core.errors import InputError
+from ..core.instance import size_text
 from ..core.result import Evaluation, Result
 from ..io.files import PathLike, check_writable, write_bytes, write_text
 from ..io.launches import days_used, shift_seconds
-from ..io.shop_floor import ShopFloor
+from ..io.shop_floor import ShopFloor, bank_of
 from ..io.tables.own_output import day_name
 from .figures import Figures
 from .strip import strip_of
@@ -67,7 +67,7 @@ def _rendered(outcome: Result | Evaluation, parts: dict[str, object]) -> str:
         resources.files(__package__).joinpath(f"report.{suffix}").read_text(encoding="utf-8")
         for suffix in ("html", "css", "js")
     )
-    instance = narrowed(outcome.instance, Instance)
+    instance = bank_of(outcome)
     days = days_used(instance, len(outcome.sequence))
     return jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
         title=instance.name or "Sequence",

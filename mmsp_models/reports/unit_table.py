@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..core.instance import Instance, attribute_names
+from ..core.instance import Instance
 from ..core.labels import has_model_names, model_labels
 from ..core.lateness import Unit, units_in_sequence
 from ..core.names import folded
 from ..core.result import number_text
 from ..core.sequences import names_of
 from ..io.launches import shifts_used
-from ..io.planners_columns import due_column
+from ..io.planners_columns import due_column, own_attributes
 from ..io.shop_floor import ShopFloor
 from ..io.tables import own_output
 from ..io.tables.cells import flag_of, is_time
@@ -65,7 +65,7 @@ def urgent_table(floor: ShopFloor, units: Sequence[Unit]) -> UnitTable:
         last["position"] = [unit.position or _LEFT_OUT for unit in units]
         last[own_output.LAUNCH] = [launches[unit.position - 1] if launches and unit.position else "" for unit in units]
     last[own_output.LATE] = [unit.late_by or "" for unit in units]
-    return _table(floor.instance, units, {}, last, set())
+    return _table(floor.bank, units, {}, last, set())
 
 
 def _key_of(unit: Unit) -> object:
@@ -99,7 +99,7 @@ def _table(instance: Instance, units: Sequence[Unit], first: Columns, last: Colu
 def _other_columns(instance: Instance, units: Sequence[Unit], shown: Sequence[Sequence[object]]) -> Columns:
     """The attributes, then the orders' own columns; but no times, ticks or what is `shown` already."""
     seen = [[folded(str(cell)) for cell in column] for column in shown]
-    attributes = [name for name in attribute_names(instance) if name != "model"]
+    attributes = own_attributes(instance)
     columns: Columns = {name: [unit.model.attributes.get(name, "") for unit in units] for name in attributes}
     orders = [unit.order for unit in units if unit.order]
     for name in dict.fromkeys(name for order in orders for name in order.columns):

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..core.bank import is_bank
-from ..core.errors import narrowed
 from ..core.instance import Instance
 from ..core.lateness import Unit, late_units, units_left_out
 from ..core.result import Evaluation, Result
 from ..core.urgency import has_dues
+from ..io.shop_floor import bank_of
 
 _MOST_NAMED = 5
 
@@ -22,7 +22,7 @@ class Headline(NamedTuple):
 
 def headlines(outcome: Result | Evaluation) -> list[Headline]:
     """Only those that can apply: a plain day has none."""
-    instance, names, found = narrowed(outcome.instance, Instance), outcome.sequence, []
+    instance, names, found = bank_of(outcome), outcome.sequence, []
     if names and has_dues(instance):
         late = late_units(instance, names)
         waiting = sum(unit.position is None for unit in late)

@@ -99,7 +99,7 @@ def test_measures_go_by_the_orders_and_a_plain_day_has_none_of_a_bank():
     assert (found["tardiness"], found["late-units"], found["left-out"]) == (2, 2, 2)
     assert "usage-variation" not in found
     assert mmsp.measures(mix("most"), list("ABA"))["left-out"] == 3
-    assert "left-out" not in mmsp.measures(mmsp.Instance.from_arrays([1, 1]), ["M1", "M2"])
+    assert not {"left-out", "tardiness"} & set(mmsp.measures(mmsp.Instance.from_arrays([1, 1]), ["M1", "M2"]))
 
 
 def written_week():
@@ -167,6 +167,7 @@ def test_the_left_out_sheet_of_an_instance_from_no_table_is_rebuilt_from_its_mod
         ("=8", data_of(line, "Bus")),
     ]
     assert (tomorrow.cycle_time, tomorrow.stations, tomorrow.options) == (5, line.stations, line.options)
+    assert ",".join(header) == "Order,Customer,Model,Colour,Trim,station: Weight,roof 1/2,drive,Due"
     assert [(order.columns["drive"], order.columns["Customer"]) for order in tomorrow.orders] == [
         ("2WD", "=Fleet"),
         ("4WD", "=Fleet"),
@@ -180,7 +181,7 @@ def as_bank(instance, slots):
 
 TABLE = """Order,Model,Qty,Paint colour,Shipped on,Roof 1/2,Trim (min),Note
 01,Van,1,red,2027-01-12,,4,=1+1
-02,Bus,3,blue,2027-01-13 10:30:00,x,6.5,2027-02-30
+02,Bus,3.0,blue,2027-01-13 10:30:00,x,6.5,2027-02-30
 03,Bus,1,red,2027-01-14 00:00:00,,6,007
 cycle time (min),,,,,,5,
 station length (min),,,,,,7,
@@ -215,7 +216,7 @@ def test_the_left_out_sheet_of_a_mix_has_the_demand_that_remains(from_table):
 
 
 def test_the_page_opens_with_what_is_late_and_left_out_and_marks_shifts_and_subjects():
-    mmsp.write_report(mmsp.evaluate(bank(), PLAN, "utility-work"), "week.html")
+    mmsp.write_report(mmsp.evaluate(bank(), PLAN), "week.html")
     page = Path("week.html").read_text(encoding="utf-8")
     assert re.findall("<h2.*?>(.*?)</h2>", page)[:3] == [
         "Late: 2 of 8 orders, 1 of them left out",
@@ -229,7 +230,7 @@ def test_the_page_opens_with_what_is_late_and_left_out_and_marks_shifts_and_subj
     ]
     assert [row[0] for row in rows_of(page, 'id="left-out"')[1:]] == ["=8", "01"]
     assert [row[1] for row in rows_of(page, 'id="units"')[1::2]] == ["Mon early", "Mon <late>", "Tue"]
-    assert page.count('opens-shift">') == 3 and "<late>" not in page
+    assert page.count('opens-shift">') == 3 and "<late>" not in page and "whatever" not in page
     assert 'title="Mon &lt;late&gt;: 3–4"' in page and 'title="drive = 4WD (Axle cart)"' in page
     assert "Mon 2027-01-11 to Tue 2027-01-12" in page
 
@@ -274,3 +275,12 @@ def test_a_plan_of_several_days_is_planned_again_from_where_its_own_launch_times
     models = [dataclasses.replace(model, demand=2, optional=2) for model in line.models]
     evening = mmsp.replan(dataclasses.replace(line, models=models, orders=still_open), f"noon{suffix}", threads=1)
     assert "The first launch is at 2027-01-12 06:00" in evening.message
+
+
+def test_a_station_named_like_a_colour_is_still_one_among_the_left_out():
+    rows = ["Order,Model,Weld,Paint", "1,Van,52,61", "2,Bus,66,49", "cycle time,,60,", "station length,,75,75"]
+    Path("plan.csv").write_text("\n".join(rows))
+    today = mmsp.read("plan.csv", slots=1)
+    mmsp.write(mmsp.evaluate(today, ["1"]), "out.xlsx")
+    tomorrow = mmsp.read("out.xlsx", sheet="Left out")
+    assert (tomorrow.stations, tomorrow.models[0].times) == (today.stations, (66, 49))

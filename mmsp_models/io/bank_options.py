@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +11,7 @@ from ..core import checks
 from ..core.entities import Model, Order
 from ..core.errors import InputError
 from ..core.instance import Instance, calendar_of
+from ..core.rule_entity import Rule
 from .files import Note
 from .findings import Log
 from .tables.choices import Choices
@@ -18,7 +20,10 @@ from .tables.timeline import timeline_of
 
 def with_horizon(instance: Instance, choices: Choices, names_times: bool, note: Note) -> Instance:
     """With `names_times`, rules are to come that need a calendar."""
-    fields = {key: getattr(instance, key) for key in ("models", "orders", "cycle_time", "time_unit", "slots", "shifts")}
+    fields = {
+        key: getattr(instance, key)
+        for key in ("models", "orders", "rules", "cycle_time", "time_unit", "slots", "shifts")
+    }
     changes = _changes(fields, choices, names_times, note)
     return dataclasses.replace(instance, **changes) if changes else instance
 
@@ -32,7 +37,7 @@ def json_with_horizon(data: Any, choices: Choices, names_times: bool, note: Note
     with contextlib.suppress(InputError):  # reading the file will name the place of such a fault
         entities = {
             key: [checks.record(kind, each) for each in checks.items(data.get(key, ()), key)]
-            for key, kind in (("models", Model), ("orders", Order))
+            for key, kind in (("models", Model), ("orders", Order), ("rules", Rule))
         }
         cycle, unit = data.get("cycle_time"), data.get("time_unit")
         if unit in (None, "s", "min", "h"):
@@ -66,6 +71,11 @@ def _changes(fields: dict[str, Any], choices: Choices, names_times: bool, note: 
         timeline.require_room(units - sum(model.optional for model in models), units)
         if timeline.shifts:
             changes["shifts"] = timeline.shifts
+            ranges = [(each.earliest, each.latest) for each in models] + [
+                (each.first, each.last) for each in fields["rules"]
+            ]
+            for place in itertools.chain(*ranges):
+                timeline.placed(place, is_end=False)  # which refuses a date if the shifts have none
     if "shifts" in changes or fields.get("shifts"):
         changes["cycle_time"] = cycle_time
     return changes

@@ -164,6 +164,8 @@ class _Loader:
         try:
             return instance_from(data)
         except InputError as error:
+            if str(error).endswith("slots in the shifts"):
+                raise InputError(f"{error}; make more units optional, as --slots does, or add shifts") from None
             is_foreign = not isinstance(data, dict) or _OWN_JSON_KEYS.isdisjoint(data)
             raise InputError(f"{error}. {_FORMATS}" if is_foreign else error) from None
 

@@ -31,6 +31,7 @@ _RULES_NAME = re.compile(
 _SETUPS_NAME = re.compile(
     r"change ?over|\bset ?ups\b|\bset ?up (cost|time|matri)|\b(um)?rust(zeit|matri|kost|en)|换型|段取"
 )
+_TIME_OF_DAY = re.compile(r"(?<![\d:])(?!00:00:00)\d\d?:\d\d")  # but for a date's midnight
 _ROUTING_NAME = re.compile(r"routing|work content|arbeitspl|gamme")
 # How much of a plan a sheet is. Only the best may have no rival.
 _NO_PLAN, _PLAN_BUT_NAMED_TIMES, _PLAN, _USUAL_PLAN = range(4)
@@ -86,6 +87,8 @@ def refuse_unread(book: Workbook, name: str, choices: Choices, log: Log) -> None
             raise InputError("looks like rules, but they are not in a form that we read (see `mmsp template`)")
         if _SETUPS_NAME.search(key):
             raise InputError("looks like set-ups, but has no from-to table")
+        if key in words.SHIFT_SHEETS and any(_TIME_OF_DAY.search(str(cell)) for row in grid.rows for cell in row.cells):
+            raise InputError("looks like shifts, but has no columns 'start' and 'end'")
 
 
 @contextlib.contextmanager

@@ -15,6 +15,7 @@ from .findings import Log
 from .json_format import plain
 from .sheets import RULE_SHEETS, holds_shifts, is_plan, times_in
 from .tables.choices import Choices
+from .tables.columns import classify
 from .tables.grids import Grid, HeaderTest, csv_grid, frame_grid, is_frame, key_of
 from .tables.horizon import Horizon
 from .tables.layouts import lay_out
@@ -106,8 +107,10 @@ def with_times(instance: Instance, source: Source, names: Collection[str], choic
         roles = pick_roles(layout.table, layout.rows.data, choices)
         if "model" not in roles.columns and (column := key_column(layout, names)) is not None:
             layout.table.headers[column] = "model"
+        bank = [layout.table.headers[column] for column in classify(layout, choices).bank.columns.values()]
         for_line = dataclasses.replace(
             choices,
+            headers={**choices.headers, "ignore": [*choices.headers.get("ignore", ()), *bank]},  # we take only times
             attributes=(),
             earlier=None,
             horizon=Horizon(),

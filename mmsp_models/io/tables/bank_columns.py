@@ -19,7 +19,7 @@ from .row_kinds import Layout
 from .table import Table, filled_cells
 from .units import label_and_unit, unit_alone
 
-_DAY_NUMBERS = range(36_526, 73_051)  # how a spreadsheet stores the years 2000 to 2099
+_FIRST_DAY, _LAST_DAY = 36_525, 73_051  # how a spreadsheet stores the years 2000 to 2099
 _SPANS_OF_TIME = words.PERIOD | {"days", "weeks"}
 
 
@@ -96,6 +96,7 @@ class _ColumnReader:
         self._numbers = Numbers(self._uses, choices.decimal, self._table.delimiter)
         self._dates = Dates(self._uses if role == "due" else ())
         self._dated = sum(count for cell, count in self._uses.items() if role == "due" and looks_dated(cell))
+        self._unformatted = sum(count for cell, count in self._uses.items() if self._is_day_number(cell))
 
     def values(self, demand: int | None) -> dict[Cell, Any] | Misfit:
         parse = {"due": self._due, "priority": self._priority, "firm": self._numbers.flag, "optional": self._optional}
@@ -106,7 +107,7 @@ class _ColumnReader:
                 values[cell] = parse[self._role](cell)
             except InputError as error:
                 faults[cell] = str(error)
-        fitting = max(self._dated, sum(self._uses[cell] for cell in values))
+        fitting = max(self._dated, self._unformatted, sum(self._uses[cell] for cell in values))
         for row in self._rows if faults or self._role == "optional" else ():
             cell = row.cells[self._column]
             units = 1 if demand is None else self._numbers.rough(row.cells[demand]).value
@@ -128,11 +129,15 @@ class _ColumnReader:
         unit = label_and_unit(self._table.headers[self._column])[1]
         if self._dated:
             raise InputError(f"{checks.shown(cell)} is no date, as others in its column are")
-        if due in _DAY_NUMBERS and due > len(self._rows):
-            raise InputError(f"{due} looks like a date that has lost its format")
+        if self._is_day_number(cell):
+            raise InputError(f"{due} looks like a date that has lost its format; write it as 2027-01-31")
         if unit_alone(unit) or not _SPANS_OF_TIME.isdisjoint(words_of(unit)):
             raise InputError(f"a number must be a position, and this one is in {unit!r}")
         return due
+
+    def _is_day_number(self, cell: Cell) -> bool:
+        number = self._numbers.rough(cell) if self._role == "due" and is_count(cell) else None
+        return bool(number and not number.unit and max(_FIRST_DAY, len(self._rows)) < number.value < _LAST_DAY)
 
     def _priority(self, cell: Cell) -> float:
         if ":" in str(cell):

@@ -7,16 +7,20 @@ from collections.abc import Iterable
 from ...core import checks
 from ...core.errors import InputError
 from ...core.moments import checked_moment
+from . import words
 from .cells import Numbers, refuse_error
-from .grids import Cell, text_of
+from .grids import Cell, key_of, text_of
 
 Place = int | str  # a position; or a date, a date and time, or a time of day such as "10:00"
 
 CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:\.\d{1,6})?)?(?:\s*([ap])m)?", re.ASCII | re.IGNORECASE)
 _DATE = re.compile(r"(\d{4}|\d\d?)([-./])\s?(\d\d?)\2\s?(\d{4}|\d\d?)(?:(?:T|,?\s+)(.{4,18}))?", re.ASCII)
 _COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)", re.ASCII)
+_WORDED_DATES = (
+    re.compile(r"(?P<day>\d\d?)\.?[ -](?P<month>[^\W\d_]{3,9})\.?[ -](?P<year>\d{4}|\d\d)(?:,?\s+(?P<time>.{4,18}))?"),
+    re.compile(r"(?P<month>[^\W\d_]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})(?:,?\s+(?P<time>.{4,18}))?"),
+)
 _DAY = datetime.timedelta(days=1)
-_MONTHS = 12
 
 
 def time_of_day(cell: Cell) -> str | None:
@@ -46,7 +50,7 @@ class Dates:
 
     def __init__(self, cells: Iterable[Cell] = ()) -> None:
         found = [parts for parts in map(_date_parts, cells) if parts and len(parts[0]) <= 2 and parts[1] != "."]
-        day_first, month_first = (any(int(parts[at]) > _MONTHS for parts in found) for at in (0, 2))
+        day_first, month_first = (any(int(parts[at]) > len(words.MONTHS) for parts in found) for at in (0, 2))
         self._day_first = day_first if day_first != month_first else None
 
     def moment(self, cell: Cell) -> str | None:
@@ -85,4 +89,8 @@ def _date_parts(cell: Cell) -> tuple[str, ...] | None:
     text = text_of(cell)
     if match := _COMPACT_DATE.fullmatch(text):
         return match[1], "-", match[2], match[3], ""
+    for match in filter(None, (form.fullmatch(text) for form in _WORDED_DATES)):
+        for month, names in enumerate(words.MONTHS, 1):
+            if key_of(match["month"]) in names:
+                return match["day"], ".", str(month), match["year"], match["time"] or ""
     return match.groups(default="") if (match := _DATE.fullmatch(text)) else None

@@ -21,16 +21,15 @@ _DAY = datetime.timedelta(days=1)
 
 
 class Timeline:
-    """It may have no shifts. Without `is_dated`, their dates are stand-ins."""
+    """It may have no shifts."""
 
     def __init__(
         self,
         shifts: Sequence[Shift] = (),
         cycle_time: float | None = None,
         time_unit: str | None = None,
-        is_dated: bool = True,
     ) -> None:
-        self.shifts, self._is_dated = shifts, is_dated
+        self.shifts = shifts
         self._calendar = Calendar(shifts, cycle_time, time_unit or "s") if shifts and cycle_time else None
 
     @classmethod
@@ -48,7 +47,7 @@ class Timeline:
         if not self.shifts:
             raise InputError(f"{place} {NEEDS_SHIFTS}")
         if not is_time_of_day(place):
-            if not self._is_dated:
+            if _is_stand_in(self.calendar.days[0].day) and start_of(place).year != _STAND_IN.year:
                 raise InputError(f"{place} needs the plan's own date: give the shifts dates, or add a row 'Plan date'")
             return place
         start, end = min(start_of(each.start) for each in self.shifts), max(start_of(each.end) for each in self.shifts)
@@ -99,7 +98,7 @@ def timeline_of(
     for row in rows:
         with located(row.place):
             shifts.append(_shift(row, day or _STAND_IN + (horizon.first_weekday or 0) * _DAY, running, note))
-    return Timeline(shifts, cycle_time, time_unit, is_dated=day is not None)
+    return Timeline(shifts, cycle_time, time_unit)
 
 
 def due_positions(dues: Collection[Place], slots: int, note: Note) -> dict[Place, Place]:
@@ -111,9 +110,13 @@ def due_positions(dues: Collection[Place], slots: int, note: Note) -> dict[Place
     times = "" if all(map(is_date, days)) else " Their times of day were left aside."
     note(
         f"There are no shifts, so the earliest due date, {today}, was taken as the plan's day. It is due by position"
-        f" {slots:,}, and each later day {slots:,} positions later.{times}"
+        f" {slots:,}, and each later day adds {slots:,} to that.{times}"
     )
     return {due: min(slots * (1 + (day - today).days), limits.NUMBER) for due, day in days.items()}
+
+
+def _is_stand_in(day: datetime.date) -> bool:
+    return _STAND_IN <= day < _STAND_IN + 7 * _DAY
 
 
 def _first_day(horizon: Horizon, dues: Collection[Place], note: Note) -> datetime.date | None:

@@ -210,6 +210,14 @@ SHIFT_COLUMNS = {
     "start": _phrases("start, start time, shift start, from, begin, beginn, von, début, inicio"),
     "end": _phrases("end, end time, shift end, to, until, finish, ende, bis, fin"),
 }
+MONTHS = [
+    _words(names)
+    for names in _phrases(
+        "jan january januar, feb february februar, mar march märz mrz, apr april, may mai, jun june juni,"
+        "jul july juli, aug august, sep sept september, oct october okt oktober, nov november,"
+        "dec december dez dezember"
+    )
+]
 WEEKDAYS = [
     _words("monday mon montag mo lundi lunes"),
     _words("tuesday tue tues dienstag di mardi martes"),

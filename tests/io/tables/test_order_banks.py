@@ -52,6 +52,7 @@ def test_a_flag_names_the_roles(timed):
         ("14.01.2027", "13.1.2027", "16.01.27", "13.01.2027"),
         ("14/01/2027", "13/01/2027", "16/01/2027", "13/01/2027"),
         ("1/14/2027", "1/13/2027", "1/16/2027", "1/13/2027"),
+        ("14 Jan 2027", "13-JAN-27", '"January 16, 2027"', "13. Januar 2027"),
         (20270114, 20270113, 20270116, 20270113),
     ],
 )
@@ -91,6 +92,8 @@ def test_a_misfit_is_a_note_if_it_was_guessed_and_an_error_if_it_was_named(role,
 def test_in_a_bank_one_stray_cell_does_not_cost_the_column(timed):
     with pytest.raises(mmsp.InputError, match=r"row 5, column 'Due'.*'tbd'.*--ignore Due"):
         timed(bank("Due", 1, 2, 3, "tbd"), slots=3)
+    with pytest.raises(mmsp.InputError, match="lost its format"):
+        timed(bank("Due", 46398, 46399, 46398, 46398), slots=3)
     assert timed(bank("Priority", "high", "low", "low", "low"), slots=3).n_units == 3
 
 
@@ -136,7 +139,7 @@ def test_the_commands_take_slots_and_show_the_roles(saved, mmsp_command, tmp_pat
     assert ["column", "Due", "due"] in [line.split()[:3] for line in shown.splitlines()]
     mmsp_command("convert", plan, "--slots", "most", "--output", tmp_path / "day.json")
     assert mmsp.read(tmp_path / "day.json") == mmsp.read(plan, slots="most")
-    assert json.loads(mmsp_command("convert", "example:skip-policy", "--slots", "2")[1])["slots"] == 2
+    assert json.loads(mmsp_command("convert", "example:skip-policy-section-4", "--slots", "2")[1])["slots"] == 2
 
 
 def test_the_keys_of_runs_ignore_a_unit_and_dues_that_nothing_uses(saved):
@@ -144,3 +147,10 @@ def test_the_keys_of_runs_ignore_a_unit_and_dues_that_nothing_uses(saved):
     orders = [dataclasses.replace(order, due=None) for order in line.orders]
     released = instance_text(dataclasses.replace(line, time_unit=None, orders=orders))
     assert key_text(line, "utility-work") == released != key_text(line, "tardiness")
+
+
+def test_the_orders_left_out_are_tomorrow_s_input(timed, tmp_path):
+    line = timed(bank("Due", "2027-01-11", "2027-01-13", "2027-01-11", "2027-01-12"), slots=2)
+    mmsp.write(mmsp.evaluate(line, ["N0", "N2"]), tmp_path / "out.xlsx")
+    tomorrow = mmsp.read(tmp_path / "out.xlsx", sheet="Left out", slots=1)
+    assert [(order.id, order.due) for order in tomorrow.orders] == [("N1", 2), ("N3", 1)]

@@ -88,6 +88,15 @@ def test_wrong_shifts_are_refused_with_the_cause(rows, message, planned):
         planned(HEADER + rows)
 
 
+def test_a_sheet_called_shifts_is_asked_about_if_it_has_times_that_cannot_be_read(saved):
+    roster = [["Date", "Foreman"], [datetime.datetime(2027, 1, 11), "Ann"]]
+    assert mmsp.read(saved({"Orders": ORDERS, "Line": LINE, "Shifts": roster})).shifts == ()
+    book = saved({"Orders": ORDERS, "Line": LINE, "Shifts": [["Name", "Hours"], ["Early", "06:00-14:00"]]})
+    with pytest.raises(mmsp.InputError, match=r"sheet 'Shifts': looks like shifts.*--ignore Shifts"):
+        mmsp.read(book)
+    assert mmsp.read(book, ignore=["Shifts"]).shifts == ()
+
+
 def test_slots_or_a_firm_column_let_the_shifts_leave_orders_out(planned):
     short = HEADER + "2027-01-11,A,06:00,10:00,"
     assert planned(short, slots=4).n_units == planned(short, orders=with_column("Firm", "x")).n_units == 4
@@ -184,6 +193,15 @@ def test_flags_mend_a_json_file_that_lacks_shifts_or_has_too_many_units(saved):
     rules = saved("rule,subject,last\nposition,A,12:00", "rules.csv")
     line = mmsp.read(day, shifts=saved(DAY, "shifts.csv"), slots=5, rules=rules)
     assert (line.n_units, line.models[0].latest) == (5, "2027-01-11T12:00")
+    mmsp.write(mmsp.read(saved(csv_of(ORDERS)), cycle_time=HOUR, shifts=saved(DAY, "shifts.csv")), day)
+    with pytest.raises(mmsp.InputError, match=r"only 3 slots in the shifts.*--slots"):
+        mmsp.read(day, cycle_time=2 * HOUR)
+
+
+def test_a_json_file_s_dates_need_dated_shifts(saved):
+    data = {"cycle_time": HOUR, "models": [{"name": "A", "demand": 2, "latest": "2027-01-11"}]}
+    with pytest.raises(mmsp.InputError, match="needs the plan's own date"):
+        mmsp.read(saved(json.dumps(data), "a.json"), shifts=saved("start,end\n06:00,14:00", "shifts.csv"))
 
 
 def test_inspect_shows_the_shifts_and_convert_keeps_them(saved, mmsp_command, tmp_path):

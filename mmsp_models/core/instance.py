@@ -5,7 +5,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -113,6 +113,8 @@ class Instance:
             frozen=self._known_models(self.frozen, "frozen"),
             setup_costs=self._checked_setup_costs(),
         )
+        if self.frozen and self.orders:
+            self._make_frozen_orders_firm()
         self._check_calendar()
         self._check_size()
         self._check_slots()
@@ -237,6 +239,20 @@ class Instance:
                 for to, cost in zip(targets, row.values())
             }
         return costs
+
+    def _make_frozen_orders_firm(self) -> None:
+        """The frozen units are their models' first orders, and no other order can stand in for one."""
+        frozen, orders = Counter(self.frozen) & Counter({m.name: m.demand for m in self.models if m.optional}), []
+        unmarked: Counter[str] = Counter()
+        for order in self.orders:
+            orders.append(replace(order, firm=True) if frozen[order.model] > 0 else order)
+            frozen[order.model] -= 1
+            unmarked[order.model] += not orders[-1].firm
+        models = [
+            replace(each, optional=min(each.optional, unmarked[each.name])) if each.name in self.frozen else each
+            for each in self.models
+        ]
+        checks.settle(self, orders=tuple(orders), models=tuple(models))
 
     def _check_calendar(self) -> None:
         if self.time_unit is not None and checks.text(self.time_unit, "time_unit") not in SECONDS_IN:

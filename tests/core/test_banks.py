@@ -245,3 +245,9 @@ def test_any_version_is_read_and_the_lowest_is_written(changes, version, tmp_pat
     mmsp.write(line := mmsp.read(path), path)
     assert mmsp.read(path) == line == mmsp.Instance(name="bank", **changes)
     assert json.loads(path.read_text())["format_version"] == version
+
+
+def test_a_frozen_order_is_never_left_out_for_a_firm_one():
+    orders = [Order("x", "A"), Order("y", "A", firm=True), Order("z", "A")]
+    line = mmsp.Instance([Model("A", 3, optional=2)], orders=orders, frozen=["A"], slots="fewest")
+    assert mmsp.solve(line, "setups").orders == ["x", "y"]

@@ -16,6 +16,7 @@ from ...objectives.changeovers.simulator import ChangeoverSimulator, numbered
 from ...objectives.urgency.simulator import UrgencySimulator
 from ...running import Run
 
+_NEVER = 2**40  # as a due position
 _UNDECIDED = -1  # a slot of a rhythm's pattern; the others are 0 or 1
 
 
@@ -56,14 +57,29 @@ def evenly_spread(instance: Instance) -> SequenceArray:
 
 
 def most_urgent(instance: Instance, simulator: UrgencySimulator) -> SequenceArray:
-    """The units that cost most if left out, by their earliest due date. Those of one date are spread evenly."""
-    units, latest = _spread(np.array(instance.demands)), np.full(len(instance.models), instance.n_units)
+    """The units that cost most if left out, by their earliest due date, with those that can wait spread among them."""
+    units, latest = _spread(np.array(instance.demands)), np.full(len(instance.models), _NEVER)
     for rule in Placement.found_in(instance):
-        latest[rule.model] = min(rule.latest + 1, instance.n_units)
+        latest[rule.model] = rule.latest + 1 if rule.latest + 1 < instance.n_units else _NEVER
     wanted_first = units[np.lexsort((-latest[units], -simulator.if_left_out[units]))]
     chosen = _spread(np.bincount(first_that_fit(instance, wanted_first)))
-    dues = np.where(simulator.weights > 0, np.minimum(simulator.dues, latest), latest)
-    return with_frozen_prefix(instance, chosen[np.argsort(dues[chosen], kind="stable")])
+    dues = np.minimum(np.where(simulator.weights > 0, simulator.dues, _NEVER), latest)[chosen]
+    by_due = np.argsort(dues, kind="stable")
+    return with_frozen_prefix(instance, chosen[by_due[_as_even_as_dues_allow(dues[by_due])]])
+
+
+def _as_even_as_dues_allow(dues: IntArray) -> IntArray:
+    """An order of these rising dues, from its end: any unit that is on time there leaves the others as much room."""
+    units, dated = len(dues), int(np.searchsorted(dues, _NEVER))
+    ideal = np.concatenate([(np.arange(count) + 0.5) / max(1, count) for count in (dated, units - dated)]).tolist()
+    on_time: list[tuple[float, int]] = []
+    waiting, backwards = list(enumerate(dues.tolist())), []
+    for position in range(units, 0, -1):
+        while waiting and (waiting[-1][1] >= position or not on_time):
+            unit, _ = waiting.pop()
+            heapq.heappush(on_time, (-ideal[unit], unit))
+        backwards.append(heapq.heappop(on_time)[1])
+    return np.array(backwards[::-1])
 
 
 def _spread(counts: IntArray) -> SequenceArray:

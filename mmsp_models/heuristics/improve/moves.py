@@ -41,6 +41,7 @@ BURST = 16
 FAR, _A_FEW_RUNS = 4096, 40
 _EQUAL, _ANY_PART = 0, 2  # of runs, in place of the longest block
 _MATCHING_DRAWS = 40
+_REGION, _BURSTS_A_WIDE_ONE = 768, 16  # in units; on days over twice as long, most bursts keep to a region
 
 
 class Hints(NamedTuple):
@@ -202,6 +203,16 @@ def _guard_change(walk: WalkState) -> float:
     return change
 
 
+@inline
+def _choose_region(walk: WalkState, first: int, stop: int, is_wide: bool) -> int:
+    """Set the free positions, and return their number. A move costs by its length, and dates refuse most long ones."""
+    if stop - first > 2 * _REGION and not is_wide and below(walk.random, _BURSTS_A_WIDE_ONE):
+        middle = first + below(walk.random, stop - first)
+        first, stop = max(first, middle - _REGION // 2), min(stop, middle + _REGION // 2)
+    walk.free[FIRST_FREE], walk.free[STOP_FREE] = first, stop
+    return stop - first
+
+
 @lean
 def anneal(
     address: int,
@@ -215,14 +226,15 @@ def anneal(
 ) -> None:
     """Try moves at one temperature, in bursts of one sort so that the processor can predict the branches."""
     walk = open_walk(address)
-    free = walk.free[STOP_FREE] - walk.free[FIRST_FREE]
+    first, stop = walk.free[FIRST_FREE], walk.free[STOP_FREE]
     for _ in range(bursts):
         if walk.values[BEST] <= target:
-            return
+            break
         draw, row = uniform(walk.random), 0
         while row < len(chances) - 1 and draw >= chances[row]:
             row += 1
         sort = _Sort(moves[row, KIND], moves[row, DISTANCE], moves[row, BLOCK], moves[row, ENDS])
+        free = _choose_region(walk, first, stop, is_wide=sort.ends >= COSTLY)
         # The burst shares these, too. Taking all changes up to such a draw is the Metropolis rule.
         near_gap = below(walk.random, min(sort.distance, free - 1))
         threshold = -temperature * np.log(1 - uniform(walk.random))
@@ -240,3 +252,4 @@ def anneal(
                     take(address, change, improves_guard=guard < 0)
                     continue
             drop(walk)
+    walk.free[FIRST_FREE], walk.free[STOP_FREE] = first, stop

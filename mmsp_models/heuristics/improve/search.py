@@ -15,6 +15,7 @@ from ...core.arrays import SequenceArray
 from ...core.bank import is_bank, with_mix
 from ...core.errors import InputError, narrowed
 from ...core.rules import CountRule, FrozenStart, Placement, keeping_only
+from ...objectives.rules.simulator import RuleSimulator
 from ...objectives.scoring import SimulatedTerm, simulator_for
 from ...objectives.urgency.simulator import UrgencySimulator
 from ...objectives.workers import UtilityWork
@@ -57,6 +58,7 @@ def improve(run: Run, patience: float = _PATIENCE, heat: float = 1) -> None:
     hard = _hard_tier(run)
     tiers = [tier for level in run.scorer.levels for tier in _split(run, level)]
     stages = [Stage(tier, tiers[:number], hard) for number, tier in enumerate(tiers)]
+    _keep_rules_on_time(run, stages[0], patience)
     is_timed = run.iterations is None and run.clock.remaining() < math.inf
     plan = Plan(patience, heat=heat)
     if is_timed and beams.suit(run):
@@ -66,6 +68,14 @@ def improve(run: Run, patience: float = _PATIENCE, heat: float = 1) -> None:
     _take_turns(run, stages, plan._replace(hands_over=hands_over))
     if hands_over:  # what the last stage could not use goes back to the others
         _take_turns(run, stages, plan)
+
+
+def _keep_rules_on_time(run: Run, stage: Stage, patience: float) -> None:
+    """Beside urgency, weighted rules can mostly be kept with no unit later, which heat enough for them would undo."""
+    urgent = [term for term in stage.main if isinstance(term.simulator, UrgencySimulator)]
+    rules = [term for term in stage.main if isinstance(term.simulator, RuleSimulator)]
+    if urgent and rules and len(urgent) + len(rules) == len(stage.main):
+        anneal_stage(run.share(_TRIAL_SHARE), Stage(rules, [urgent], stage.veto), Plan(patience, hands_over=True))
 
 
 def _take_turns(run: Run, stages: list[Stage], plan: Plan) -> None:

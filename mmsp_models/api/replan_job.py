@@ -148,6 +148,7 @@ class Job:
         standing.close()
         best, deferred = standing.best, self._deferred(now)
         status, message = self._verdict(standing, deferred)
+        notes = [*self._late_notes(deferred), *notes]
         has_plan = status in ("optimal", "feasible")
         units, changes = day.arranged(best.sequence) if has_plan else ([], [])
         value, bound = _figures(now, has_plan and standing.optimal)
@@ -187,6 +188,17 @@ class Job:
         if self._choosing and (best := self._choosing.best):
             return self._choosing.ranking.day_of(best.chosen).deferred
         return ()
+
+    def _late_notes(self, deferred: tuple[str, ...]) -> list[str]:
+        """A bank's result tells what is late. The day without the deferred units cannot."""
+        if self._is_bank or not (deferred and self._choosing and (best := self._choosing.best)):
+            return []
+        late = self._choosing.ranking.due_by(self._day.instance.n_units) & ~best.chosen
+        return (
+            [f"Of those, {late.sum():,} {'is' if late.sum() == 1 else 'are'} due within this plan"]
+            if late.any()
+            else []
+        )
 
     def _verdict(self, standing: Standing, deferred: tuple[str, ...]) -> tuple[Status, str]:
         if self._frozen_fault:

@@ -54,6 +54,9 @@ class Ranking:
     def counts(self, chosen: BoolArray) -> IntArray:
         return np.bincount(self.models[chosen], minlength=len(self.day.instance.models))
 
+    def due_by(self, position: int) -> BoolArray:
+        return np.array([due <= position for due, _ in self._urgencies])
+
     def levels(self) -> list[list[int]]:
         """Sets of ranks, to keep as many of as can be, each before the next: a tier, and then each urgency in it."""
         levels = []

@@ -117,11 +117,12 @@ def test_the_latest_date_goes_and_then_the_lowest_priority_but_never_a_firm_or_f
         "h3": {"due": 50, "priority": 2},
         "h4": {"due": 50},
         "p1": {"due": 99},
-        "h5": {"due": 7},
+        "h5": {"due": 6},
     }
     for most, deferred in [(4, ("h4",)), (3, ("h3", "h4")), (2, ("h3", "h4", "h5")), (1, ())]:
         result = mmsp.replan(hybrids(*orders.items(), most=most), list(orders), "setups", freeze=1, defer=True)
         assert (result.deferred, result.left_out) == (deferred, list(deferred))
+        assert ("due within this plan" in result.message) == ("h5" in deferred)
         assert result.orders == [name for name in orders if deferred and name not in deferred]
 
 

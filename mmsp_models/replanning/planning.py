@@ -12,6 +12,7 @@ from ..running.clock import OutOfTime
 from ..solvers.conflicts import settle_rules
 from ..solvers.counting import find_shortfall
 from .exact import prove_moves, prove_value
+from .frozen_faults import shortfall_after_frozen
 from .scan import scan
 from .search import search
 from .standing import Standing
@@ -28,7 +29,9 @@ def keep_rules(run: Run, standing: Standing, seconds: float) -> str | None:
     """Find a plan that keeps the hard rules. Returns why there is none, if that is proved."""
     apply_capacity(run)
     if not standing.feasible and run.scorer.hard and find_shortfall(run, run.scorer.hard.rules):
-        return _settled(run, standing, settle_rules).best_known.message
+        return settled(run, standing, settle_rules).best_known.message
+    if conflict := shortfall_after_frozen(run, standing):
+        return conflict
     is_small = run.instance.n_units <= _MOST_UNITS_PROVED
     is_out_of_reach = not is_small and standing.allowance > _MOST_MOVES_SCANNED
     with attempt():
@@ -38,7 +41,7 @@ def keep_rules(run: Run, standing: Standing, seconds: float) -> str | None:
         search(run.within(_MENDING_SHARE * seconds), standing, _PATIENCE_SHARE * seconds, until_feasible=True)
         for method in (settle_rules, improve):
             if not standing.feasible:
-                known = _settled(run.within(_RULES_SHARE * seconds), standing, method).best_known
+                known = settled(run.within(_RULES_SHARE * seconds), standing, method).best_known
                 if known.infeasible:
                     return known.message
         seconds *= 2
@@ -49,7 +52,7 @@ def improve_plan(run: Run, standing: Standing, seconds: float) -> None:
     """For a standing that has a plan which keeps the hard rules."""
     is_small = run.instance.n_units <= _MOST_UNITS_PROVED
     if not standing.optimal and not is_small and 2 * standing.allowance >= standing.baseline.common:
-        _settled(run.within(_FREE_SEARCH_SHARE * seconds), standing, improve)  # its answer may well be near enough
+        settled(run.within(_FREE_SEARCH_SHARE * seconds), standing, improve)  # its answer may well be near enough
     if not standing.optimal:
         search(run.share(1 - _PROOF_SHARE), standing, _PATIENCE_SHARE * seconds)
     if not standing.moves_are_settled:
@@ -62,7 +65,7 @@ def improve_plan(run: Run, standing: Standing, seconds: float) -> None:
             prove_value(run, standing)
 
 
-def _settled(run: Run, standing: Standing, method: Callable[[Run], None]) -> Run:
+def settled(run: Run, standing: Standing, method: Callable[[Run], None]) -> Run:
     """Run a method that knows nothing of moves, in a run of its own, and offer what it finds."""
     own = Run.begin(run.problem, run.clock, run.seed, run.threads)
     own.offer(standing.best.sequence, standing.best.source)

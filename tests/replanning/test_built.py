@@ -230,3 +230,11 @@ def test_the_stations_go_on_as_the_built_units_leave_them(seed):
     result = mmsp.replan(line, old, "utility-work", built=2, threads=1)
     whole = mmsp.evaluate(line, old, "utility-work", trace=True).trace.cost
     assert result.value == pytest.approx(whole[2:].sum())
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+def test_the_launch_times_in_a_file_set_the_clock(suffix):
+    """The published plan was itself made after the shifts had begun."""
+    mmsp.write(mmsp.replan(orders_of(DAY[2:]), DAY, "setups"), f"noon.{suffix}")
+    result = mmsp.replan(orders_of(DAY[5:]), f"noon.{suffix}", "setups")
+    assert result.built == 3 and "2027-01-12 07:00" in result.message

@@ -10,7 +10,7 @@ import reference_bank
 from test_against_enumeration import moves_between
 
 import mmsp_models as mmsp
-from mmsp_models.replanning import choosing
+from mmsp_models.replanning import choosing, planning
 from mmsp_models.running.clock import OutOfTime
 
 FORMS = [(form, None) for form, weight in reference_bank.BANK_FORMS if weight is None]
@@ -159,7 +159,7 @@ def test_a_choice_that_is_not_proved_says_so(monkeypatch):
     def late(*_):
         raise OutOfTime
 
-    monkeypatch.setattr(choosing.Choosing, "_keeping", late)
+    monkeypatch.setattr(choosing.Choosing, "_best_choice", late)
     result = mmsp.replan(hybrids(*BANK, most=1), [name for name, _ in BANK], "setups", defer=True)
     assert result.deferred == ("h1",) and "before they were proved the least urgent" in result.message
 
@@ -168,3 +168,13 @@ def test_a_weighted_even_spread_does_not_hinder_deferring():
     line = hybrids(*BANK, most=1)
     line = dataclasses.replace(line, rules=[*line.rules, mmsp.Rule(kind="even", weight=1)])
     assert mmsp.replan(line, [name for name, _ in BANK], "usage-variation", defer=True).left_out == ["h1"]
+
+
+def test_counting_knows_what_the_frozen_units_use_up(monkeypatch):
+    """One A in three allows three in nine positions, but only two after the frozen ones."""
+    monkeypatch.setattr(planning, "settle_rules", None)
+    line = mmsp.Instance(
+        [mmsp.Model("A", 3), mmsp.Model("B", 6)], rules=[mmsp.Rule(where={"model": "A"}, max=1, window=3)]
+    )
+    result = mmsp.replan(line, list("BBBAAABBB"), "setups", freeze=3, threads=1)
+    assert result.deferred == ("A",) and "3 A units are ordered; these rules allow 2" in result.message

@@ -10,7 +10,7 @@ from ..core import checks, limits
 from ..core.entities import Order
 from ..core.errors import InputError, located
 from ..core.instance import Instance, calendar_of, model_indices, needed_units, unchecked_copy
-from ..core.moments import checked_moment, is_date, moment_text
+from ..core.moments import checked_moment, moment_text
 from ..core.names import listed_name
 from ..core.published import Entry, entries_of, model_of, require_overlap
 from ..core.result import Result
@@ -74,14 +74,11 @@ def open_day(instance: Instance, sequence: Published, built: int | None, defer: 
     names = [_name_today(instance, entry) or models.name_for(unit) for entry, unit in zip(entries[:count], units)]
     listed = still_listed(instance, entries, count)
     is_on_line = ends_previous(instance, entries[count - 1])
-    before = [*instance.previous] if is_on_line else [*instance.previous, *names]
     launched = _launched(instance, sequence, units, count)
     # After an earlier re-plan, the units before the published ones are not the file's previous ones.
-    known = (
-        before
-        if is_on_line or (instance.previous and launched == count)
-        else [*_earlier_names(sequence, models), *names]
-    )
+    follows_previous = bool(instance.previous) and launched == count
+    before = [*instance.previous] if follows_previous else _earlier_names(sequence, models)
+    known = [*instance.previous] if is_on_line else [*before, *names]
     whole = models.instance
     past = Past([None if name is None else model_indices(whole)[name] for name in known], len(listed), launched)
     with located(f"after the {count:,} built units"):
@@ -96,11 +93,10 @@ def open_day(instance: Instance, sequence: Published, built: int | None, defer: 
     notes = [_built_note(count, len(listed), is_guess=built is None), *_position_notes(instance, len(listed))]
     if rest.shifts:
         notes.append(f"The first launch is at {moment_text(calendar_of(rest).launch_times(1)[0]).replace('T', ' ')}")
-    if None in names and not is_on_line:
-        unknown = f"{names.count(None):,} of the built units"
-        notes.append(f"The published sequence does not say what {unknown} are, so the rules do not see those")
-    if models.lacking and not is_on_line:
-        notes.append(f"Not known of some built units, and so left aside: {_some_of(list(models.lacking))}")
+    if not is_on_line:
+        notes += _unknown_notes(names.count(None), list(models.lacking))
+    if len(known) < launched and any(rule.per or rule.block for rule in instance.rules):
+        notes.append(f"Counts by shift, day or block do not know the {launched - len(known):,} units before those")
     return OpenDay(rest, entries_of(rest, entries[count:]), count, notes, overfull)
 
 
@@ -150,9 +146,9 @@ def _launched(instance: Instance, sequence: Published, units: Sequence[BuiltUnit
         moment = checked_moment(launch, LAUNCH)
     except InputError:
         return built
-    # A file has whole seconds.
+    # A file may have whole seconds, and a workbook gives midnight as a date.
     latest = datetime.datetime.fromisoformat(moment) + datetime.timedelta(seconds=0.5)
-    return built if is_date(moment) else calendar_of(instance).last_by(moment_text(latest))
+    return calendar_of(instance).last_by(moment_text(latest))
 
 
 def _known_tail(names: Sequence[str | None]) -> tuple[str, ...]:
@@ -171,6 +167,16 @@ def _built_note(count: int, listed: int, is_guess: bool) -> str:
     if is_guess:
         return f"{first} missing today, and so taken as built (if cancelled, give --built 0)"
     return f"{first} built" + (f", and the {listed:,} of those that the file lists are taken out" if listed else "")
+
+
+def _unknown_notes(units: int, facts: list[str]) -> list[str]:
+    notes = []
+    if units:
+        unknown = f"{units:,} of the built units"
+        notes.append(f"The published sequence does not say what {unknown} are, so the rules do not see those")
+    if facts:
+        notes.append(f"Not known of some built units, and so left aside: {_some_of(facts)}")
+    return notes
 
 
 def _position_notes(instance: Instance, listed: int) -> list[str]:

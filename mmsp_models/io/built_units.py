@@ -17,7 +17,7 @@ from ..core.errors import InputError
 from ..core.instance import ORDER, Instance, attribute_names, unchecked_copy
 from ..core.names import folded, listed_name, variant_name
 from .tables.cells import Numbers, flag_of, is_error
-from .tables.choices import EarlierUnit, loosely
+from .tables.choices import EarlierUnit
 from .tables.grids import text_of
 from .tables.headers import ratio_in, role_of
 from .tables.units import label_and_unit
@@ -75,7 +75,7 @@ class BuiltModels:
         """None if nothing tells what it is."""
         siblings = self._siblings.get(folded(unit.row.model), [])
         cells = {_header_key(header): cell for header, cell in unit.row.cells.items()}
-        cells |= {loosely(header): cell for header, cell in unit.row.cells.items()} | {ORDER: unit.row.order}
+        cells |= {folded(header): cell for header, cell in unit.row.cells.items()} | {ORDER: unit.row.order}
         found = {fact: self._told(fact, unit, cells, siblings) for fact in self._wanted}
         facts = {fact: values[0] for fact, values in found.items() if values}
         if not siblings and all(value is None or fact.name == ORDER for fact, value in facts.items()):
@@ -97,9 +97,9 @@ class BuiltModels:
         if fact in unit.facts:
             return [unit.facts[fact]]
         header = self._headers.get(fact)
-        for key in (loosely(header), _header_key(header)) if header else ():
+        for key in (folded(header), _header_key(header)) if header else ():
             # A station in another unit of time is another column, and an option with another ratio is not.
-            if key in cells and (key == loosely(header or "") or fact.kind == "option") and not is_error(cells[key]):
+            if key in cells and (key == folded(header or "") or fact.kind == "option") and not is_error(cells[key]):
                 with contextlib.suppress(InputError):
                     return [self._meaning(fact, cells[key])]
         agreed = {self._facts[name][fact] for name in siblings or self._facts}
@@ -112,7 +112,7 @@ class BuiltModels:
         found = {}
         for fact in self._wanted:
             named = [header for header in headers if _header_key(header) == _header_key(fact.name)]
-            named.sort(key=lambda header: loosely(header) != loosely(fact.name))
+            named.sort(key=lambda header: folded(header) != folded(fact.name))
             if fact == _COLOR:
                 named = sorted(headers, key=lambda header: role_of(header)[0] != "color")
             for header in named:
@@ -193,4 +193,4 @@ class BuiltModels:
 def _header_key(header: str) -> str:
     """Without a ratio or a unit."""
     ratio = ratio_in(header)
-    return loosely(ratio.name if ratio and ratio.name else label_and_unit(header)[0])
+    return folded(ratio.name if ratio and ratio.name else label_and_unit(header)[0])

@@ -16,6 +16,7 @@ from .day_sheets import joined_days
 from .encodings import decode
 from .files import Note, PathLike, as_path, handling, read_bytes
 from .json_format import check_version, is_json, parse_json
+from .planners_columns import due_column
 from .tables.grids import Grid, csv_grid, key_of
 from .tables.own_output import SEQUENCE_SHEET
 from .tables.sequence_table import entries_in, is_sequence_header, name_in, sequence_in, sequence_table, spellings_of
@@ -28,7 +29,8 @@ def read_sequence(
 ) -> list[str]:
     """Read a sequence as model names, and check that it meets the demand.
 
-    For an order list that is a bank or has shifts, it gives the identifiers: models would not say which are meant.
+    For an order list that is a bank, has shifts, or has due dates from Python or JSON, it gives the identifiers:
+    models would not say which orders are meant.
 
     Parameters
     ----------
@@ -45,7 +47,7 @@ def read_sequence(
     source = as_path(path)
     with handling(source):
         stored = stored_sequence(source, encoding, spellings_of(instance))
-        goes_by_order = bool(instance.orders) and (is_bank(instance) or bool(instance.shifts))
+        goes_by_order = _goes_by_order(instance)
         if isinstance(stored, Table):
             entries: object = sequence_in(stored, instance, note)
         elif isinstance(stored, Grid):
@@ -121,6 +123,12 @@ def _from_json(text: str) -> Listed:
     if "sequence" not in data:
         raise InputError("'sequence' is missing")
     return Listed(data["sequence"], data.get("orders"))
+
+
+def _goes_by_order(instance: Instance) -> bool:
+    """A table's column of due dates alone does not count, as programs expect the names of models from such tables."""
+    has_own_dues = any(order.due is not None for order in instance.orders) and due_column(instance) is None
+    return bool(instance.orders) and (is_bank(instance) or bool(instance.shifts) or has_own_dues)
 
 
 def _orders_in(stored: Listed, instance: Instance) -> Sequence[Entry]:

@@ -38,6 +38,12 @@ def test_any_name_stays_text_and_round_trips(suffix, as_orders, tmp_path):
         assert ",=" not in path.read_text(encoding="utf-8")
 
 
+def test_alike_orders_with_their_own_due_dates_read_back_in_their_places(tmp_path):
+    line = mmsp.Instance([mmsp.Model("A", 2)], orders=[mmsp.Order("a", "A", due=2), mmsp.Order("b", "A", due=1)])
+    mmsp.write(mmsp.evaluate(line, ["b", "a"], "tardiness"), tmp_path / "out.csv")
+    assert mmsp.evaluate(line, mmsp.read_sequence(tmp_path / "out.csv", line), "tardiness").value == 0
+
+
 DAY = "Order,Model,Qty,Axle,Hatch 1/2,Note\n01,Van,2,52,,=1\n02,Van,1,70,x,\n03,Bus,1,66,,\n"
 
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from ..core.entities import Model
 from ..core.errors import InputError
 from ..core.instance import ORDER, Instance, attribute_names, unchecked_copy
-from ..core.names import folded, listed_name, variant_name
+from ..core.names import folded, lineage, listed_name, variant_name
 from .tables.cells import Numbers, flag_of, is_error
 from .tables.choices import EarlierUnit
 from .tables.grids import text_of
@@ -43,7 +43,7 @@ def facts_of(instance: Instance, model: Model) -> Facts:
     facts: Facts = {Fact("time", station.name): time for station, time in zip(instance.stations, model.times)}
     facts |= {Fact("option", option.name): option.name in model.options for option in instance.options}
     facts |= {Fact("part", name): count for name, count in model.parts.items()}
-    facts |= {Fact("attribute", name): value for name, value in model.attributes.items() if name != "model"}
+    facts |= {Fact("attribute", name): value for name, value in model.attributes.items()}
     return facts | {_COLOR: model.color}
 
 
@@ -54,9 +54,18 @@ class BuiltModels:
         self._instance = instance
         self._parts = list(dict.fromkeys(part for model in instance.models for part in model.parts))
         blank: Facts = {Fact("part", part): 0 for part in self._parts}
-        blank |= {Fact("attribute", name): None for name in attribute_names(instance) if name != "model"}
+        blank |= {Fact("attribute", name): None for name in attribute_names(instance)}
         self._facts = {model.name: blank | facts_of(instance, model) for model in instance.models}
-        self._wanted = list(next(iter(self._facts.values())))
+        # Splitting leaves attributes that only repeat a model's former name: the listed one, if True.
+        self._naming = {
+            name: all(
+                each.attributes.get(name, listed_name(each.name)) == listed_name(each.name) for each in instance.models
+            )
+            for name in attribute_names(instance)
+            if all(each.attributes.get(name, each.name) in lineage(each.name) for each in instance.models)
+        }
+        every = next(iter(self._facts.values()))
+        self._wanted = [fact for fact in every if fact.kind != "attribute" or fact.name not in self._naming]
         self._siblings: dict[str, list[str]] = defaultdict(list)
         for name in instance.model_names:
             self._siblings[folded(listed_name(name))].append(name)
@@ -157,7 +166,7 @@ class BuiltModels:
         def of_kind(kind: str) -> dict[str, Any]:
             return {fact.name: facts[fact] for fact in self._wanted if fact.kind == kind and facts[fact] is not None}
 
-        has_listed_names = "model" in attribute_names(self._instance)
+        names = {attribute: listed if is_listed else name for attribute, is_listed in self._naming.items()}
         model = Model(
             name,
             0,
@@ -165,7 +174,7 @@ class BuiltModels:
             options=[option for option, has in of_kind("option").items() if has],
             color=facts[_COLOR],
             parts={part: count for part, count in of_kind("part").items() if count},
-            attributes=of_kind("attribute") | ({"model": listed} if has_listed_names else {}),
+            attributes=of_kind("attribute") | names,
         )
         self._added.append(model)
         if self._costs:

@@ -17,7 +17,6 @@ from ..core.rules import CountRule, PlantRule
 from ..formulations.counts import Count
 from ..formulations.rules import valid_counts
 from ..native.compiling import lean
-from ..objectives.problem import Problem
 from ..running import Run
 
 _MOST_SWEEPS = 100  # paths that have not settled by then give no answer; it affects no proof
@@ -44,25 +43,6 @@ def find_shortfall(run: Run, rules: Sequence[PlantRule]) -> Shortfall | None:
         numbers = _in_words(list(by_rule), models[0], ordered, _nearest_allowed(by_rule, units, ordered[0]))
         return Shortfall(list(dict.fromkeys(rule.label for rule in by_rule)), numbers)
     return None
-
-
-def least_excess(run: Run, problem: Problem) -> int:
-    """At least so many of the problem's units find no room in its positions, which may be fewer than they are.
-
-    The excesses of the kinds add up, less for each kind the units that it shares with those counted before it.
-    """
-    instance, excesses = problem.instance, {}
-    for models, by_rule in _counts_by_models(run, problem.rules(hard=True), instance).items():
-        ordered = sum(instance.demands[model] for model in models)
-        excesses[models] = ordered - _nearest_allowed(by_rule, instance.n_units, ordered)
-    counted: set[int] = set()
-    total = 0
-    for models in sorted(excesses, key=lambda models: -excesses[models]):
-        own = excesses[models] - sum(instance.demands[model] for model in counted.intersection(models))
-        if own > 0:
-            counted.update(models)
-            total += own
-    return total
 
 
 def _counts_by_models(

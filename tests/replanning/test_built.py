@@ -238,3 +238,13 @@ def test_the_launch_times_in_a_file_set_the_clock(suffix):
     mmsp.write(mmsp.replan(orders_of(DAY[2:]), DAY, "setups"), f"noon.{suffix}")
     result = mmsp.replan(orders_of(DAY[5:]), f"noon.{suffix}", "setups")
     assert result.built == 3 and "2027-01-12 07:00" in result.message
+
+
+def test_orders_that_their_dates_split_leave_nothing_unknown():
+    def day(names):
+        orders = [mmsp.Order(name, name[0], due=int(name[1])) for name in names]
+        return shifted([sum(name[0] == model for name in names) for model in "AB"], orders=orders)
+
+    mmsp.write(mmsp.evaluate(day(DAY), DAY, "setups"), "old.csv")
+    result = mmsp.replan(day(DAY[2:]), "old.csv", "setups then tardiness")
+    assert (result.built, result.value, "Not known" in result.message) == (2, 6, False)

@@ -96,7 +96,7 @@ class Result:
         return left_out_of(self.instance, self.sequence)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `mmsp solve --json` prints."""
+        """The object that `mmsp solve --json` prints, but for its `late` and `launches`."""
         fields = {key: getattr(self, key) for key in _PRINTED_KEYS}
         fields["levels"] = [level._asdict() | {"rules": list(level.rules)} for level in self.levels]
         fields["left_out"] = self.left_out

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ..api.answers import bound_keywords
 from ..api.comparing import RunRow
 from ..core.instance import Instance
-from ..io.json_format import instance_text
+from ..io.json_format import key_text
 from ..objectives.base import Objective
 from .files import FileFunction
 
@@ -64,7 +64,7 @@ class Job:
 
 def case_key(instance: Instance, objective: str) -> str:
     """The first half of a run's key. Runs that share it are compared with each other."""
-    return _digest(_digest(instance_text(instance)), objective)
+    return _digest(_digest(key_text(instance, objective)), objective)
 
 
 def run_key(case: str, label: str, method: object, seed: int, limits: Limits) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...automata.members import HARD, Member
+from ...automata.tables import Table
 from ...core.arrays import IntArray
 from ...core.errors import narrowed
 from ...running import Run
@@ -29,6 +30,7 @@ _LEAST_WORK_FOR_SIFTING, _FEW_MODELS = 3_000_000, 30
 _PRECISION = 2e-5
 _EDGES_A_NODE = 12
 _NODES_BESIDE_CONTEXTS, _GROWTH_WITHOUT_CONTEXTS = 250, 4
+_MOST_CELLS_BY_POSITION = 300
 _MEMORY_SHARE = 0.25
 _FIRST_CLOSED_NODES, _GROWTH_BETWEEN_CLOSINGS = 2000, 2.5
 _FIRST_CLOSING_SECONDS, _CLOSING_SHARE = 0.5, 0.4  # of all the work so far
@@ -158,13 +160,20 @@ class RelaxedDiagram:
     def _add_members(self, nodes: float) -> bool:
         """Those that count come first, the heaviest ahead. False if none fits."""
         before, inside = len(self._exact), set(self.members)
-        waiting = [member for member in self._goal.members if member not in inside]
+        waiting = [each for each in self._goal.members if each not in inside and not self._would_crowd_out(each)]
         for member in sorted(waiting, key=lambda member: (member.row == HARD, -member.weight)):
             most_work = nodes * _EDGES_A_NODE * self._goal.units
             if product := self._product(self.contexts, [*self._exact, member], most_work):
                 self.product = product
                 self._exact.append(member)
         return len(self._exact) > before
+
+    def _would_crowd_out(self, member: Member) -> bool:
+        """A cost by model and position, such as tardiness, multiplies the edges and leaves no room for contexts."""
+        table = member.machine
+        if not (self._goal.forgetful and isinstance(table, Table) and table.states == 1):
+            return False
+        return len(table.costs) > 1 and table.costs.size > _MOST_CELLS_BY_POSITION
 
     def _refine(self, growth: float) -> None:
         known, letters = self.contexts.missing.shape

@@ -88,6 +88,18 @@ def test_a_cap_on_urgency_makes_the_due_units_firm():
     assert result.levels[1][1:4] == (18, 18, "alone")
 
 
+def test_dates_stay_out_of_a_diagram_that_they_would_crowd(force):
+    """The stations' bound is then the one without dates, and the proof still counts them."""
+    force({"bounds.lagrangian.diagram._MOST_CELLS_BY_POSITION": 0})
+    plain = mmsp.generate.tight_line(3, 4, 5, load=1.05)
+    dated = dataclasses.replace(plain, models=[dataclasses.replace(model, due=3) for model in plain.models])
+    both = mmsp.WeightedSum({mmsp.UtilityWork(): 1, mmsp.Tardiness(): 1})
+    bounds = [mmsp.lower_bound(dated, each, "contexts", threads=1) for each in (both, "utility-work", "tardiness")]
+    assert bounds[0] == bounds[1] + bounds[2] > bounds[2] > 0
+    for method in ("dp", "priced-flow"):
+        assert_finds_best(dated, both, method)
+
+
 def test_caps_on_urgency_lose_no_sequence():
     for seed in range(6):
         line = banked(ruled(seed, 5), seed)

@@ -158,6 +158,8 @@ class Job:
         shown = scorer.problem.instance
         if self._is_bank and not (self._is_deferring and has_plan):
             shown = self._day.instance
+        orders = [unit.order for unit in units if unit.order]
+        has_deferred = has_plan and deferred and not self._is_bank
         return Replan(
             objective=scorer.problem.text,
             method="replan",
@@ -173,13 +175,14 @@ class Job:
             interrupted=interrupted,
             levels=_level_results(now, has_plan, is_bounded),
             history=(figures,),
-            instance=in_order(shown, [unit.order for unit in units if unit.order]),
+            instance=in_order(shown, orders),
             moved=best.moved if has_plan else None,
             fewest_moves=standing.fewest_moves if is_bounded or standing.feasible else 0,
             value_before=_value_before(self._run.problem, self._day),
             changes=tuple(changes),
             deferred=deferred,
             built=built,
+            _bank=in_order(_as_bank(self._day.instance, len(units)), orders) if has_deferred else None,
         )
 
     def _deferred(self, now: _Planned) -> tuple[str, ...]:
@@ -268,6 +271,12 @@ def _positions_at_fault(planned: _Planned) -> set[int | None]:
     return {
         unit.position for rule in broken for first, last in rule.positions for unit in units[max(0, first - 1) : last]
     }
+
+
+def _as_bank(instance: Instance, slots: int) -> Instance:
+    """For listing what a shorter plan leaves out."""
+    models = tuple(dataclasses.replace(model, optional=model.demand) for model in instance.models)
+    return unchecked_copy(instance, models=models, slots=slots)
 
 
 def _why_not_deferred(problem: Problem) -> str:

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from .instance import Instance
 from .result import Result
 
 
@@ -31,6 +32,7 @@ class Replan(Result):
     changes: tuple[Change, ...] = field(default=(), repr=False)
     deferred: tuple[str, ...] = ()
     built: int = 0
+    _bank: Instance | None = field(default=None, repr=False, compare=False)  # `instance` with the deferred units
 
     @property
     def left_out(self) -> list[str] | dict[str, int]:

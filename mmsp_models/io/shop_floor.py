@@ -62,7 +62,7 @@ def calendar_columns(instance: Instance, units: int) -> dict[str, Sequence[objec
 
 def bank_of(outcome: Result | Evaluation) -> Instance:
     """The instance that has every unit of the sequence, and every one that it leaves out."""
-    return narrowed(outcome.instance, Instance)
+    return narrowed(getattr(outcome, "_bank", None) or outcome.instance, Instance)
 
 
 class ShopFloor:

@@ -284,3 +284,14 @@ def test_a_station_named_like_a_colour_is_still_one_among_the_left_out():
     mmsp.write(mmsp.evaluate(today, ["1"]), "out.xlsx")
     tomorrow = mmsp.read("out.xlsx", sheet="Left out")
     assert (tomorrow.stations, tomorrow.models[0].times) == (today.stations, (66, 49))
+
+
+def test_deferred_orders_are_handed_over_like_any_that_are_left_out():
+    Path("plan.csv").write_text("Order,Model,Due date\n1,Van,2027-01-11\n2,Bus,2027-01-12\n3,Bus,2027-01-11\n")
+    Path("rules.csv").write_text("rule,subject,count\nat most,Bus,1\n")
+    plan = mmsp.replan(mmsp.read("plan.csv", rules="rules.csv"), ["1", "2", "3"], "setups", defer=True, threads=1)
+    mmsp.write(plan, "out.xlsx")
+    mmsp.write_report(plan, "out.html")
+    assert [order.id for order in mmsp.read("out.xlsx", sheet="Left out").orders] == ["2"]
+    assert [order.id for order in mmsp.read("out.xlsx", sheet="sequence").orders] == plan.orders
+    assert "Left out: 1 of 3 orders" in Path("out.html").read_text(encoding="utf-8")

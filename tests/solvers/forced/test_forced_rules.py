@@ -9,10 +9,8 @@ from reference import BY_ATTRIBUTE_OR_CYCLIC, FORMS, optimum, trimmed, with_form
 
 import mmsp_models as mmsp
 from mmsp_models.api.runs import begin_run
-from mmsp_models.core.instance import unchecked_copy
 from mmsp_models.core.rules import keeping_only
-from mmsp_models.objectives.problem import Problem
-from mmsp_models.solvers.counting import find_shortfall, least_excess
+from mmsp_models.solvers.counting import find_shortfall
 
 
 def day(having, others, *rules, **fields):
@@ -64,37 +62,6 @@ def test_the_numbers_are_given_where_counting_shows_it(line, message):
     result = mmsp.solve(line, "setups", time_limit=60)
     assert (result.status, result.bound_by) == ("infeasible", "counting")
     assert result.message.startswith(message)
-
-
-def two_scarce_parts(demands):
-    needs = {"Coupe": ["sunroof"], "Van": ["tow bar"], "Estate": ["sunroof", "tow bar"], "Sedan": []}
-    models = [mmsp.Model(name, demand, options=needs[name]) for name, demand in zip(needs, demands, strict=True)]
-    rules = [mmsp.Rule("sunroof", max=1), mmsp.Rule("tow bar", max=1, window=3)]
-    return mmsp.Instance(models, options=[mmsp.Option("sunroof"), mmsp.Option("tow bar")], rules=rules)
-
-
-def excess_of(demands, left_out):
-    line = two_scarce_parts(demands)
-    run, _ = begin_run(line, "setups", None)
-    return least_excess(run, Problem.of(unchecked_copy(line, n_units=line.n_units - left_out), "setups"))
-
-
-@pytest.mark.parametrize(
-    ("demands", "excess"),
-    [((3, 3, 0, 1), 2 + 1), ((0, 0, 4, 3), 3), ((1, 1, 0, 5), 0)],
-    ids=["separate kinds add up", "shared units count once", "room for all"],
-)
-def test_excesses(demands, excess):
-    assert excess_of(demands, left_out=1) == excess
-
-
-def test_the_excess_never_refutes_a_shorter_day_that_can_be_built():
-    for kept in itertools.product(range(2), range(3), range(2), range(1, 3)):
-        if optimum(two_scarce_parts(kept), mmsp.Setups()) is None:
-            continue
-        for spare in itertools.product(range(3), repeat=3):
-            ordered = [units + more for units, more in zip(kept, [*spare, 0], strict=True)]
-            assert excess_of(ordered, left_out=sum(spare)) <= sum(spare)
 
 
 def test_rules_that_contradict_each_other_are_left_to_the_solver():

@@ -132,7 +132,7 @@ def cross(number: int) -> Findings:
     faults += contradictions(drawn, answers)
     if drawn.is_bank:
         faults += plain_faults(drawn, answers)
-    for request in () if drawn.is_bank else requests(drawn):
+    for request in requests(drawn):
         try:
             plan = mmsp.replan(drawn.line, objective=drawn.objective, time_limit=2, **request)
         except Exception as error:

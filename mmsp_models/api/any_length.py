@@ -20,7 +20,6 @@ from ..running.supervisor import supervise
 from ..solvers.conflicts import conflict_message
 from ..solvers.lengths.standing import Lengths
 
-FEWER_ORDERS = ". For the best plan with fewer orders, make them optional and ask for the most slots (--slots most)"
 _LENGTH_SHARE = 0.6  # of the time, if the objective needs some too
 
 Callback = Callable[[Progress], object]
@@ -55,7 +54,7 @@ class AnyLength:
             if result.status != "infeasible":
                 self._interrupted = result.interrupted
                 break
-            self._lengths.refute(length, result.bound_by, result.message.removesuffix(FEWER_ORDERS))
+            self._lengths.refute(length, result.bound_by, result.message)
         return self._at_best_length()
 
     def after(self, settle: Callable[[Run], object]) -> Result:

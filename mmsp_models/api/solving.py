@@ -17,6 +17,7 @@ from ..core.urgency import most_urgent_first
 from ..heuristics.construct.starts import offer_starts
 from ..io.files import PathLike, check_writable
 from ..objectives.base import Objective
+from ..objectives.levelling import Variation
 from ..objectives.own import OwnRule
 from ..objectives.problem import Problem
 from ..running import Run
@@ -27,7 +28,7 @@ from ..solvers.conflicts import conflict_message, settle_rules
 from ..solvers.lengths.method import settle_length
 from ..solvers.lengths.standing import Lengths
 from .answers import name_of
-from .any_length import FEWER_ORDERS, AnyLength
+from .any_length import AnyLength
 from .catalogue import find_method
 from .certifying import certify
 from .functions import Answering, function_method
@@ -195,6 +196,7 @@ def _result_of(run: Run, method: str, interrupted: bool) -> Result:
         found_by=known.found_by if known.feasible else "",
         bound_by=known.bound_by,
         message=message,
+        advice=_fewer_orders(run.problem) if status == "infeasible" else "",
         interrupted=interrupted,
         levels=known.level_results(),
         history=(*known.history, now),
@@ -202,13 +204,20 @@ def _result_of(run: Run, method: str, interrupted: bool) -> Result:
     )
 
 
+def _fewer_orders(problem: Problem) -> str:
+    """How to get a plan with fewer orders, where a bank can be stated."""
+    has_steady_rates = any(isinstance(each, Variation) for each in problem.objectives)
+    if problem.instance.n_units == 1 or any(rule.kind == "even" for rule in problem.instance.rules):
+        return ""
+    advice = 'For the best plan with fewer orders, give --slots most; in Python, optional units and slots="most"'
+    return advice + ". Level scheduling cannot be its objective" * has_steady_rates
+
+
 def _verdict(run: Run) -> tuple[Status, str]:
     """The status and its message. They are derived here, so no method can declare itself optimal."""
     known = run.best_known
     if known.infeasible:
-        conflict = known.message or conflict_message(run.problem.hard_rule_names)
-        is_of_mix = any(rule.needs_all_units for rule in run.problem.rules(hard=True))
-        return "infeasible", conflict if is_of_mix or run.instance.n_units == 1 else conflict + FEWER_ORDERS
+        return "infeasible", known.message or conflict_message(run.problem.hard_rule_names)
     if not known.feasible:
         broken = [str(rule) for rule in run.scorer.broken_rules(run.incumbent) if rule.hard]
         listed = "; ".join(broken[:_MOST_RULES_NAMED])

@@ -81,7 +81,7 @@ def finish(result: "mmsp.Result", outputs: Outputs, as_json: bool) -> None:
     outputs.write(result, quiet=as_json)
     if not result.sequence:
         if as_json:
-            tell(result.message)
+            tell(". ".join(filter(None, [result.message, result.advice])))
         raise typer.Exit(1)
 
 

@@ -57,7 +57,9 @@ class LevelResult(NamedTuple):
 class Result:
     """The outcome of solve(). `status` is "optimal" or "infeasible" only where that is proved.
 
-    Without a sequence, `sequence` is empty and `value` is None. For a lexicographic objective, `value` and
+    Without a sequence, `sequence` is empty and `value` is None; if the rules conflict, `advice` says how to get a plan.
+
+    For a lexicographic objective, `value` and
     `lower_bound` are those of the first level, and `values` has every objective's own. `levels` has a value and a
     bound for each level, and for each part of a weighted sum whose weights lie a factor of 1,000 or more apart.
     """
@@ -73,6 +75,7 @@ class Result:
     found_by: str = ""
     bound_by: str = ""
     message: str = ""
+    advice: str = ""
     interrupted: bool = False
     levels: tuple[LevelResult, ...] = field(default=(), repr=False)
     history: tuple[Progress, ...] = field(default=(), repr=False)
@@ -100,6 +103,8 @@ class Result:
         fields = {key: getattr(self, key) for key in _PRINTED_KEYS}
         fields["levels"] = [level._asdict() | {"rules": list(level.rules)} for level in self.levels]
         fields["left_out"] = self.left_out
+        if self.advice:
+            fields["advice"] = self.advice
         if self.instance.orders:
             fields["orders"] = self.orders
         return fields

@@ -49,6 +49,8 @@ def summary_lines(result: Result) -> list[tuple[str, str]]:
         lines += _value_lines(result, floor, result.value)
     if result.message:
         lines.append(("Note", result.message))
+    if result.advice:
+        lines.append(("What to do", result.advice))
     lines.append(("Method", _method_text(result)))
     return lines
 

@@ -12,6 +12,7 @@ from ..core.station_features import require_plain
 from ..objectives.base import OBJECTIVES, Objective
 from ..objectives.problem import Problem
 from ..objectives.rules import BrokenRules
+from ..objectives.urgency import LeftOut
 from ..objectives.workers import WorkerPolicy
 
 Function = TypeVar("Function", bound=Callable[..., None])
@@ -34,7 +35,9 @@ class Method:
 
     @property
     def objectives(self) -> list[str]:
-        return [name for name, kind in OBJECTIVES.items() if issubclass(kind, self.serves or Objective)]
+        """Only a general method serves a bank, without which nothing is left out."""
+        served = [(name, kind) for name, kind in OBJECTIVES.items() if issubclass(kind, self.serves or Objective)]
+        return [name for name, kind in served if self.general or kind is not LeftOut]
 
     @property
     def parameters(self) -> dict[str, Any]:

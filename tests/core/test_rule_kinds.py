@@ -29,6 +29,7 @@ BINDING = {
 }
 NO_RULES = {"name", "cycle_time", "stations", "options", "orders", "objective", "extras"}
 NO_RULES |= {"demand", "times", "color", "parts", "attributes"}
+NO_RULES |= {"slots", "optional", "due", "priority", "shifts", "time_unit"}
 
 
 def test_every_kind_is_registered_everywhere():

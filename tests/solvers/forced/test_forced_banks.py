@@ -117,4 +117,4 @@ def test_counting_refutes_every_mix(limits, slots, numbers):
     result = mmsp.solve(line, "left-out", "auto", parameters={"steps": "search"})
     assert (result.status, result.bound_by, best(line, mmsp.LeftOut())) == ("infeasible", "counting", None)
     assert result.message.startswith(numbers)
-    assert "--slots most" in result.message
+    assert "--slots most" in result.advice

@@ -17,7 +17,7 @@ from mmsp_models.bounds.lagrangian.goals import Goal
 from mmsp_models.lp.program import Outcome
 from mmsp_models.running import Clock
 from mmsp_models.solvers.lagrangian_flow import guided_search
-from mmsp_models.solvers.lagrangian_flow.ensembles import Ensemble, Layer
+from mmsp_models.solvers.lagrangian_flow.ensembles import Ensemble, Layer, Leftover
 from mmsp_models.solvers.lagrangian_flow.flows import FlowModel, Verdict
 from mmsp_models.solvers.lagrangian_flow.gap_closing import GapClosing
 from mmsp_models.solvers.lagrangian_flow.networks import stages_of
@@ -191,7 +191,8 @@ def test_a_fitted_ensemble_meets_the_demands_on_average():
     """Two nodes, with a free choice of three models at each position."""
     edges = np.arange(6)
     first, later = (Layer(e // 3, e % 2, e % 3, 0 * e, 0.0 * e, e) for e in (edges[:3], edges))
-    wanted, ensemble = np.array([20, 8, 2, 0.0]), Ensemble([first, *[later] * 29], 2, np.zeros(4), Clock())
+    no_bank = Leftover(np.zeros(3, np.int64), np.zeros(3))
+    wanted, ensemble = np.array([20, 8, 2, 0.0]), Ensemble([first, *[later] * 29], 2, no_bank, np.zeros(4), Clock())
     assert ensemble.log_weights[0, 0] == pytest.approx(30 * np.log(3))
     while nearer := ensemble.nearer(wanted):
         ensemble = nearer

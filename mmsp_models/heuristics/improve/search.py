@@ -196,10 +196,22 @@ def mend_hard_rules(run: Run, patience: float = _PATIENCE) -> None:
         start = in_rhythm(day, leading.models, count=leading.low, window=narrowed(leading.window, int))
         start = anneal_stage(run.share(_STAGE_SHARE), Stage(rhythm), plan, start)
         anneal_stage(run.share(_STAGE_SHARE), Stage(hard, guards=[rhythm]), plan, start)
-    urgent = [term for term in run.scorer.ranks[0].terms if isinstance(term.simulator, UrgencySimulator)]
-    if not run.best_known.feasible and any(term.simulator.kernels() for term in urgent):
-        # Mending alone would scatter the urgent units, and they are hard to bring back once the rules veto moves.
-        start = most_urgent(instance, narrowed(urgent[0].simulator, UrgencySimulator))
-        anneal_stage(run.share(_STAGE_SHARE), Stage(hard, guards=[urgent]), plan._replace(hands_over=True), start)
+    if not run.best_known.feasible:
+        _mend_in_place(run, hard, plan)
     if not run.best_known.feasible:
         anneal_stage(run, Stage(hard), plan)
+
+
+def _mend_in_place(run: Run, hard: Tier, plan: Plan) -> None:
+    """Mending alone scatters the units that have a place or a date, and the last strays seldom find their way back."""
+    closing = [rule for rule in CountRule.found_in(run.instance) if rule.hard and rule.high == 0 and not rule.window]
+    guards, start = [], None
+    if labels := {rule.label for rule in [*closing, *Placement.found_in(run.instance)]}:
+        on_places = simulator_for(run.problem.hard_rules, keeping_only(run.instance, labels))
+        guards.append([SimulatedTerm(on_places, Fraction(1))])
+    urgent = [term for term in run.scorer.ranks[0].terms if isinstance(term.simulator, UrgencySimulator)]
+    if any(term.simulator.kernels() for term in urgent):
+        guards.append(urgent)
+        start = most_urgent(run.instance, narrowed(urgent[0].simulator, UrgencySimulator))
+    if guards:
+        anneal_stage(run.share(_STAGE_SHARE), Stage(hard, guards), plan._replace(hands_over=True), start)

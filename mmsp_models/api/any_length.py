@@ -57,9 +57,9 @@ class AnyLength:
             self._lengths.refute(length, result.bound_by, result.message)
         return self._at_best_length()
 
-    def after(self, settle: Callable[[Run], object]) -> Result:
+    def after(self, settle: Callable[[Run], object], *, is_whole_answer: bool = False) -> Result:
         """`settle` looks for the length."""
-        needs_time = self._lengths.problem.objectives != [LeftOut()]
+        needs_time = self._lengths.problem.objectives != [LeftOut()] and not is_whole_answer
         run = self._lengths.run.share(_LENGTH_SHARE if needs_time else 1)
         report = self._progress and (lambda _: self._report(self._now()))
         self._interrupted = supervise(lambda: settle(run), run, run.clock, report)

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..core import checks, limits
+from ..core.bank_checks import needed_units
 from ..core.entities import Order
 from ..core.errors import InputError, located
-from ..core.instance import Instance, calendar_of, model_indices, needed_units, unchecked_copy
+from ..core.instance import Instance, calendar_of, model_indices, unchecked_copy
 from ..core.moments import checked_moment, moment_text
 from ..core.names import listed_name
 from ..core.published import Entry, entries_of, model_of, require_overlap

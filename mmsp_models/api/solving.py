@@ -169,7 +169,7 @@ def _solve_any_length(
     job = AnyLength(lengths, limit, name, at_length, progress)
     job.start_from(start)
     if callable(method):
-        return job.after(lambda own: lengths.offer(answering.sequence(problem, own.seed), name))
+        return job.after(lambda own: lengths.offer(answering.sequence(problem, own.seed), name), is_whole_answer=True)
     if name in ("auto", "search"):
         return job.after(functools.partial(settle_length, lengths, only_search=name == "search"))
     return job.by_each_length()

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from .arrays import IntArray
+from .bank_checks import needed_units
 from .errors import UnsupportedError
-from .instance import Instance, needed_units, unchecked_copy
+from .instance import Instance, unchecked_copy
 
 
 def is_bank(instance: Instance) -> bool:

@@ -4,8 +4,8 @@ import html
 import itertools
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from . import checks, limits
 from .arrays import FloatArray
+from .bank_checks import checked_slots, dated_entries, require_room, with_frozen_orders_firm
 from .calendar import SECONDS_IN, Calendar, Shift
 from .entities import Extras, Model, Option, Order, Station
 from .errors import InputError, located, narrowed
@@ -101,7 +102,7 @@ class Instance:
             max_color_run=None if run is None else checks.whole(run, "max_color_run", 1),
             color_run_carries_over=checks.flag(self.color_run_carries_over, "color_run_carries_over"),
             objective=None if self.objective is None else checks.text(self.objective, "objective"),
-            slots=_checked_slots(self.slots),
+            slots=checked_slots(self.slots),
             shifts=_records(Shift, self.shifts, "shifts", limits.SHIFTS),
         )
         checks.distinct(self.model_names, "model")
@@ -114,10 +115,11 @@ class Instance:
             setup_costs=self._checked_setup_costs(),
         )
         if self.frozen and self.orders:
-            self._make_frozen_orders_firm()
+            models, orders = with_frozen_orders_firm(self)
+            checks.settle(self, models=models, orders=orders)
         self._check_calendar()
         self._check_size()
-        self._check_slots()
+        require_room(self, self._calendar)
         self._check_line()
         self._check_rules()
         self._check_plan()
@@ -240,36 +242,11 @@ class Instance:
             }
         return costs
 
-    def _make_frozen_orders_firm(self) -> None:
-        """The frozen units are their models' first orders, and no other order can stand in for one."""
-        frozen, orders = Counter(self.frozen) & Counter({m.name: m.demand for m in self.models if m.optional}), []
-        unmarked: Counter[str] = Counter()
-        for order in self.orders:
-            orders.append(replace(order, firm=True) if frozen[order.model] > 0 else order)
-            frozen[order.model] -= 1
-            unmarked[order.model] += not orders[-1].firm
-        models = [
-            replace(each, optional=min(each.optional, unmarked[each.name])) if each.name in self.frozen else each
-            for each in self.models
-        ]
-        checks.settle(self, orders=tuple(orders), models=tuple(models))
-
     def _check_calendar(self) -> None:
         if self.time_unit is not None and checks.text(self.time_unit, "time_unit") not in SECONDS_IN:
             raise checks.unknown("time_unit", self.time_unit, SECONDS_IN)
         if self._calendar is None and (dated := next(dated_entries(self), None)):
             raise InputError(f"{dated} needs 'shifts'")
-
-    def _check_slots(self) -> None:
-        ordered, slots = sum(self.demands), self.n_units
-        firm = needed_units(self)
-        if slots > ordered:
-            raise InputError(f"there are {slots:,} slots, but only {ordered:,} units; give fewer slots, or 'most'")
-        if self._calendar and slots > self._calendar.positions:
-            raise InputError(f"there are {slots:,} slots, but the shifts launch only {self._calendar.positions:,}")
-        if firm > slots:
-            what, where = "firm or frozen" if self.frozen else "firm", "" if self.slots == slots else " in the shifts"
-            raise InputError(f"there are {firm:,} {what} units, but only {slots:,} slots{where}")
 
     def _check_size(self) -> None:
         if not any(self.demands):
@@ -343,12 +320,6 @@ def model_indices(instance: Instance) -> Mapping[str, int]:
     return instance._index  # noqa: SLF001
 
 
-def needed_units(instance: Instance) -> int:
-    """Those that are firm or frozen."""
-    frozen = Counter(instance.frozen)
-    return sum(max(each.demand - each.optional, min(each.demand, frozen[each.name])) for each in instance.models)
-
-
 def calendar_of(instance: Instance) -> Calendar:
     """For an instance that has shifts."""
     return narrowed(instance._calendar, Calendar)  # noqa: SLF001
@@ -361,17 +332,6 @@ def positions_within(instance: Instance, first: int | str | None, last: int | st
     if isinstance(last, str):
         last = calendar_of(instance).last_by(last)
     return range((first or 1) - 1, instance.n_units if last is None else last)
-
-
-def dated_entries(instance: Instance) -> Iterator[str]:
-    """Each field that has a meaning only with shifts, in words."""
-    places = (
-        *((f"model {checks.shown(each.name)}", each, ("earliest", "latest", "due")) for each in instance.models),
-        *((f"rule {str(each)!r}", each, ("first", "last", "per")) for each in instance.rules),
-        *((f"order {checks.shown(each.id)}", each, ("due",)) for each in instance.orders if each.due),
-    )
-    for place, entity, keys in places:
-        yield from (f"{place}: {key} = {value}" for key in keys if isinstance(value := getattr(entity, key), str))
 
 
 def models_with(instance: Instance, option: str) -> tuple[int, ...]:
@@ -448,14 +408,6 @@ def _fault_in_selector(instance: Instance, key: str, values: Collection[str]) ->
     present = {value for value in attribute_values(instance, key) if value}
     slips = (value for value in values if value not in present and find_name(value, present))
     return next(((value, checks.unknown(f"value of {key}", value, present)) for value in slips), None)
-
-
-def _checked_slots(slots: object) -> int | str | None:
-    if not isinstance(slots, str):
-        return None if slots is None else checks.whole(slots, "slots", 1, limits.UNITS)
-    if slots not in ("most", "fewest"):
-        raise InputError(f"slots must be a whole number, 'most' or 'fewest', not {checks.shown(slots)}")
-    return slots
 
 
 def _records(kind: type[T], values: object, what: str, limit: int) -> tuple[T, ...]:

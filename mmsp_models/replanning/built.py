@@ -8,10 +8,11 @@ import dataclasses
 from collections import Counter
 from collections.abc import Sequence
 
+from ..core.bank_checks import needed_units
 from ..core.calendar import Shift
 from ..core.entities import Model, Order
 from ..core.errors import InputError
-from ..core.instance import ORDER, Instance, calendar_of, needed_units, unchecked_copy
+from ..core.instance import ORDER, Instance, calendar_of, unchecked_copy
 from ..core.moments import moment_text, next_after, start_of
 from ..core.published import Entry
 from .begun_rules import Past, rules_after

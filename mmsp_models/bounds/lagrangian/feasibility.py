@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...automata.members import HARD, Member
+from ...automata.tables import Table
 from ...core.arrays import FloatArray
 from ...core.errors import UnsupportedError
 from ...running import Run
@@ -19,6 +20,8 @@ from .smoothing import WeightedWalks, fitted
 
 # These affect speed and strength, not validity.
 _MOST_WORK, _MEMORY_SHARE = 200_000_000, 0.25
+_SMALL_SHARE, _MOST_TIGHT = 0.1, 6  # of the whole graph's work; in rules
+_ROUNDS_ALONE, _SMALL_ROUNDS = 15, 100
 
 
 class RuleGraph:
@@ -39,6 +42,25 @@ class RuleGraph:
         """It ends early with tolls that refute every sequence."""
         return fitted(self.product, tolls, rounds, self.goal.run.clock, self._refutes)
 
+    def first_tolls(self) -> FloatArray:
+        """Those of the tightest few rules. They are mostly the ones that take long to fit, and their graph is small."""
+        units, classes, clock = self.goal.units, self.product.classes, self.goal.run.clock
+        cells = np.zeros((1, 1, len(self.product.demands)), np.int64)
+        same_classes = Member(Table(np.zeros(units, np.int64), cells, cells, np.zeros(1, np.int64)), classes, HARD)
+
+        def fit(members: list[Member], rounds: int) -> WeightedWalks | None:
+            product = self._product([same_classes, *members], self.product.work * _SMALL_SHARE)
+            return product and fitted(product, np.zeros(cells.size), rounds, clock, lambda each: each.log_count < 0)
+
+        alone = {member: walks.log_count for member in self.members if (walks := fit([member], _ROUNDS_ALONE))}
+        tightest = sorted(alone, key=alone.__getitem__)
+        fits = (fit(tightest[:count], _SMALL_ROUNDS) for count in range(min(len(tightest), _MOST_TIGHT), 0, -1))
+        return next((walks.tolls for walks in fits if walks), np.zeros(cells.size))
+
+    def _product(self, members: list[Member], most_work: float) -> Product | None:
+        self.goal.run.clock.check()
+        return product_of(self.goal, members, most_work, self.goal.run.memory * _MEMORY_SHARE, with_hub=False)
+
     def _refutes(self, walks: WeightedWalks) -> bool:
         """The floats only say when it is worth asking. The dual answers, in integers."""
         if walks.log_count < 0:
@@ -52,16 +74,11 @@ class RuleGraph:
     def _largest_product(self) -> tuple[list[Member], Product]:
         """If not all fit, those of few states go first."""
         goal = self.goal
-
-        def product(members: list[Member]) -> Product | None:
-            goal.run.clock.check()
-            return product_of(goal, members, _MOST_WORK, goal.run.memory * _MEMORY_SHARE, with_hub=False)
-
-        if goal.members and (whole := product(list(goal.members))):
+        if goal.members and (whole := self._product(list(goal.members), _MOST_WORK)):
             return list(goal.members), whole
         taken, largest = list[Member](), None
         for member in sorted(goal.members, key=lambda member: member.states):
-            if larger := product([*taken, member]):
+            if larger := self._product([*taken, member], _MOST_WORK):
                 taken, largest = [*taken, member], larger
         if largest is None:
             raise UnsupportedError("no hard rule fits a graph")

@@ -19,6 +19,7 @@ from .products import Product
 
 # These affect speed and strength, not validity.
 _EDGES_A_CALL = 20_000_000
+_TINY = 1e-300
 _NEGLIGIBLE = 1e-9  # the chance of being at a node
 _WIDEST_TOLL = 60  # beyond it, the weights of whole walks could vanish in a float
 _NEAR_ENOUGH = 0.002  # in standard deviations of a class's count
@@ -98,9 +99,10 @@ def _sum_back(graph: Graph, weights: FloatArray, onward: FloatArray, totals: Flo
             for edge in range(starts[node], starts[node + 1]):
                 own += weights[edge] * two_rows[graph.targets[edge]]
             two_rows[node], total = own, total + own
-        totals[t] = total or 1.0
+        totals[t] = max(total, _TINY)
+        factor = 1 / totals[t]
         for node in range(nodes):
-            two_rows[node] /= totals[t]
+            two_rows[node] *= factor
 
 
 @lean

@@ -15,7 +15,7 @@ from .standing import Lengths
 
 # These affect speed and strength, not validity.
 _FITTING_ROUNDS, _BEAMS_A_FIT = 25, 3
-_FIRST_FITS, _FIRST_WIDTH = 3, 100
+_FITS_A_TRY, _FIRST_WIDTH = 3, 100
 _BYTES_A_CELL, _MEMORY_SHARE = 40, 0.25
 
 
@@ -52,8 +52,10 @@ class _Attempts:
         if is_exact := len(graph.members) == len(goal.members) and run.iterations is None:
             cells = classes + length + product.work / length / len(product.states)
             self._widest = int(min(run.memory * _MEMORY_SHARE / _BYTES_A_CELL / cells, product.work))
-        for _ in range(_FIRST_FITS):
-            walks = graph.fit(self._nearest_tolls(length, classes), _FITTING_ROUNDS)
+        if length not in self._tolls:
+            self._tolls[length] = graph.first_tolls()
+        for _ in range(_FITS_A_TRY):
+            walks = graph.fit(self._tolls[length], _FITTING_ROUNDS)
             self._tolls[length] = walks.tolls
             if graph.is_refuted:
                 run.best_known.prove_infeasible("groups", conflict_message(graph.rules))
@@ -63,7 +65,3 @@ class _Attempts:
                 if (found := walk_within_demands(product, walks, self.width, self._random, run.clock)) is not None:
                     run.offer(goal.sequence_of(with_models(found, product.classes, goal.firm, goal.demands)), "beam")
                     return
-
-    def _nearest_tolls(self, length: int, classes: int) -> FloatArray:
-        known = [each for each, tolls in self._tolls.items() if len(tolls) == classes]
-        return self._tolls[min(known, key=lambda each: abs(each - length))] if known else np.zeros(classes)

@@ -16,12 +16,13 @@ from ...running import Run
 from .dual import LagrangianDual, Multipliers
 from .goals import Goal
 from .products import Product, product_of
-from .smoothing import WeightedWalks, fitted
+from .smoothing import WIDEST_TOLL, WeightedWalks, fitted
 
 # These affect speed and strength, not validity.
 _MOST_WORK, _MEMORY_SHARE = 200_000_000, 0.25
 _SMALL_SHARE, _MOST_TIGHT = 0.1, 6  # of the whole graph's work; in rules
-_ROUNDS_ALONE, _SMALL_ROUNDS = 15, 100
+_ROUNDS_ALONE, _SMALL_ROUNDS, _DUAL_ROUNDS = 10, 80, 30
+_WIDER_TOLLS = 90, 120, 150
 
 
 class RuleGraph:
@@ -39,8 +40,23 @@ class RuleGraph:
         return list(dict.fromkeys(member.label for member in self.members))
 
     def fit(self, tolls: FloatArray, rounds: int) -> WeightedWalks:
-        """It ends early with tolls that refute every sequence."""
-        return fitted(self.product, tolls, rounds, self.goal.run.clock, self._refutes)
+        """If that shows a way to refute every sequence, the dual is asked."""
+        walks = fitted(self.product, tolls, rounds, WIDEST_TOLL, self.goal.run.clock)
+        is_held, missing = np.abs(walks.tolls) > 0.99 * WIDEST_TOLL, np.abs(walks.shortfall)
+        if walks.log_count < 0:
+            self._ask_dual(walks.tolls)
+        elif not walks.is_fitted and missing[is_held].sum() > missing[~is_held].sum():
+            self._follow_ray(walks.tolls, rounds)
+        return walks
+
+    def _follow_ray(self, tolls: FloatArray, rounds: int) -> None:
+        """Tolls that only their limit holds back are a fixed part, for the entropy, and a ray. The ray refutes."""
+        ray = tolls * (_WIDER_TOLLS[0] / WIDEST_TOLL - 1)
+        for widest in _WIDER_TOLLS:
+            further = fitted(self.product, tolls + ray, rounds, widest, self.goal.run.clock).tolls
+            tolls, ray = further, further - tolls
+            if self._ask_dual(ray):
+                return
 
     def first_tolls(self) -> FloatArray:
         """Those of the tightest few rules. They are mostly the ones that take long to fit, and their graph is small."""
@@ -50,7 +66,7 @@ class RuleGraph:
 
         def fit(members: list[Member], rounds: int) -> WeightedWalks | None:
             product = self._product([same_classes, *members], self.product.work * _SMALL_SHARE)
-            return product and fitted(product, np.zeros(cells.size), rounds, clock, lambda each: each.log_count < 0)
+            return product and fitted(product, np.zeros(cells.size), rounds, WIDEST_TOLL, clock)
 
         alone = {member: walks.log_count for member in self.members if (walks := fit([member], _ROUNDS_ALONE))}
         tightest = sorted(alone, key=alone.__getitem__)
@@ -61,14 +77,13 @@ class RuleGraph:
         self.goal.run.clock.check()
         return product_of(self.goal, members, most_work, self.goal.run.memory * _MEMORY_SHARE, with_hub=False)
 
-    def _refutes(self, walks: WeightedWalks) -> bool:
-        """The floats only say when it is worth asking. The dual answers, in integers."""
-        if walks.log_count < 0:
-            multipliers = np.rint(-walks.tolls * self.goal.scale).astype(np.int64)[self.product.classes]
-            start = Multipliers.zero(self.goal)._replace(demands=multipliers)
-            dual = LagrangianDual(self.goal, self.product, self.goal.caps_on(self.members), start)
-            dual.optimise(1, lambda _: None)
-            self.is_refuted = dual.value > 0
+    def _ask_dual(self, tolls: FloatArray) -> bool:
+        """The floats only say where to look. The dual answers, in integers."""
+        multipliers = np.rint(-tolls * self.goal.scale).astype(np.int64)[self.product.classes]
+        start = Multipliers.zero(self.goal)._replace(demands=multipliers)
+        dual = LagrangianDual(self.goal, self.product, self.goal.caps_on(self.members), start)
+        dual.optimise(_DUAL_ROUNDS, lambda _: None)
+        self.is_refuted = dual.value > 0
         return self.is_refuted
 
     def _largest_product(self) -> tuple[list[Member], Product]:

@@ -6,7 +6,6 @@ tolls grow without end, in the direction of a proof of that.
 """
 
 import contextlib
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +18,10 @@ from .products import Product
 
 # These affect speed and strength, not validity.
 _EDGES_A_CALL = 20_000_000
+WIDEST_TOLL = 60  # at a few times this, weights vanish in a float
 _TINY = 1e-300
 _NEGLIGIBLE = 1e-9  # the chance of being at a node
-_WIDEST_TOLL = 60  # beyond it, the weights of whole walks could vanish in a float
+_LEAST_SHORTFALL = 0.25  # in units
 _NEAR_ENOUGH = 0.002  # in standard deviations of a class's count
 
 
@@ -32,28 +32,31 @@ class WeightedWalks(NamedTuple):
     uses: FloatArray  # (units, classes): the chance of each class in each position
     shortfall: FloatArray  # (classes,): the mean mix less the mean walk's, which is the gradient
 
+    @property
+    def is_fitted(self) -> bool:
+        return bool(np.abs(self.shortfall).sum() < _LEAST_SHORTFALL)
 
-def fitted(
-    product: Product, tolls: FloatArray, rounds: int, clock: Clock, is_enough: Callable[[WeightedWalks], bool]
-) -> WeightedWalks:
-    """By L-BFGS, from these tolls."""
+
+def fitted(product: Product, tolls: FloatArray, rounds: int, widest: float, clock: Clock) -> WeightedWalks:
+    """By L-BFGS, from these tolls, and with none further than `widest` from 0. A count below 1 ends it too."""
     from scipy.optimize import minimize
 
-    scale, best = np.sqrt(product.demands), weighted_walks(product, tolls, clock)
+    scale, tried = np.sqrt(np.maximum(1, product.demands)), list[WeightedWalks]()
 
     def objective(scaled: FloatArray) -> tuple[float, FloatArray]:
-        nonlocal best
-        walks = best if np.array_equal(scaled, best.tolls * scale) else weighted_walks(product, scaled / scale, clock)
-        best = min(walks, best, key=lambda each: each.log_count)
-        if is_enough(walks) or walks.log_count == -np.inf:
+        walks = weighted_walks(product, scaled / scale, clock)
+        tried[:] = [min([walks, *tried], key=lambda each: each.log_count)]
+        if walks.log_count < 0 or walks.is_fitted:
             raise StopIteration
         return walks.log_count, walks.shortfall / scale
 
-    bounds = np.column_stack([-_WIDEST_TOLL * scale, _WIDEST_TOLL * scale])
+    bounds = np.column_stack([-widest * scale, widest * scale])
     options = {"maxfun": rounds, "maxiter": rounds, "maxcor": 40, "gtol": _NEAR_ENOUGH, "ftol": 0}
     with contextlib.suppress(StopIteration):
-        minimize(objective, tolls * scale, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-    return best
+        minimize(
+            objective, tolls.clip(-widest, widest) * scale, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        )
+    return tried[0]
 
 
 def weighted_walks(product: Product, tolls: FloatArray, clock: Clock) -> WeightedWalks:

@@ -5,32 +5,60 @@ times, for each class, the share of it that the remaining demand allows, as if t
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...bounds.lagrangian.products import Product
-from ...bounds.lagrangian.smoothing import WeightedWalks
+from ...bounds.lagrangian.smoothing import WIDEST_TOLL, WeightedWalks, fitted
 from ...core.arrays import FloatArray, IntArray, SequenceArray
 from ...heuristics.beam import Beam
 from ...native.compiling import lean
 from ...running import Clock
 
 # These affect how well it does.
+_REST_SHARE, _SHORTEST_FITTED, _REFITTING_ROUNDS = 0.33, 80, 20
+_MOST_SHORTFALL = 3  # in units
+_TRIES, _WIDENING = 2, 3
 _NOISE = 0.7  # so that several narrow beams take different ways
 _RAREST = 1e-6  # the least mean count, which leaves a class that the fit never uses a chance
 
 
-def walk_within_demands(
+class _Prefix(NamedTuple):
+    classes: SequenceArray
+    rest: Product  # what is left of the day and of the demands
+
+
+def dive(
     product: Product, walks: WeightedWalks, width: int, random: np.random.Generator, clock: Clock
 ) -> SequenceArray | None:
-    """Its classes; or None if the beam runs dry."""
+    """A whole walk's classes, or None. A beam drifts from the mix that it can finish, so the rest is fitted anew."""
+    units = len(product.graph.phases)
+    rest = int(units * _REST_SHARE) if units > _SHORTEST_FITTED else 0
+    for _ in range(_TRIES):
+        prefix = _best_prefix(product, walks, units - rest, width, random, clock)
+        if prefix and not rest:
+            return prefix.classes
+        if prefix:
+            tolls = np.where(prefix.rest.demands > 0, walks.tolls, WIDEST_TOLL)
+            onward = fitted(prefix.rest, tolls, _REFITTING_ROUNDS, WIDEST_TOLL, clock)
+            is_hopeful = onward.log_count >= 0 and np.abs(onward.shortfall).sum() < _MOST_SHORTFALL
+            if is_hopeful and (end := dive(prefix.rest, onward, width * _WIDENING, random, clock)) is not None:
+                return np.concatenate([prefix.classes, end])
+    return None
+
+
+def _best_prefix(
+    product: Product, walks: WeightedWalks, units: int, width: int, random: np.random.Generator, clock: Clock
+) -> _Prefix | None:
+    """Of so many units; or None if the beam runs dry."""
     graph, beam, optional = product.graph, Beam(width), product.demands - product.firm
     offsets = np.cumsum(product.demands + 1) - product.demands - 1  # of each class's entries in `log_shares`
     log_shares = np.zeros(int((product.demands + 1).sum()))
     hashes = random.integers(2**62, size=len(offsets))
     still_to_come = walks.uses[::-1].cumsum(axis=0)[::-1] - walks.uses
     nodes, keys, left = np.array([graph.root]), np.zeros(1, np.int64), product.demands[None].astype(np.int32)
-    for t, starts in enumerate(graph.starts[phase] for phase in graph.phases):
+    for t, starts in enumerate(graph.starts[phase] for phase in graph.phases[:units]):
         clock.check()
         log_rates = np.log(np.maximum(still_to_come[t], _RAREST)) + walks.tolls
         _fill_log_shares(log_shares, log_rates, product.demands, optional)
@@ -46,13 +74,19 @@ def walk_within_demands(
         log_ways += log_shares[entries - 1] - log_shares[entries] + _NOISE * random.gumbel(size=len(entries))
         child_keys = keys[parents] + hashes[models]  # it may wrap
         distinct = np.unique((child_keys + targets)[allowed], return_index=True)[1]
-        kept = allowed[distinct[beam.best(-log_ways[distinct])]]
+        chosen = distinct[beam.best(-log_ways[distinct])]
+        kept = allowed[chosen]
         if not len(kept):
             return None
         beam.add_layer(parents[kept], models[kept])
         nodes, keys, left = targets[kept], child_keys[kept], left[parents[kept]]
         left[np.arange(len(kept)), models[kept]] -= 1
-    return beam.sequence(0)
+    best = int(log_ways[chosen].argmax())
+    rest = graph._replace(root=int(nodes[best]), phases=graph.phases[units:])
+    demands = left[best].astype(np.int64)
+    return _Prefix(
+        beam.sequence(best), product._replace(graph=rest, demands=demands, firm=np.maximum(0, demands - optional))
+    )
 
 
 @lean

@@ -19,12 +19,19 @@ _FIRST_SWEEPS, _GROWTH = 2000, 2
 _PATIENCE = 300  # as for `search`
 
 
+def find_at_once(lengths: Lengths, run: Run) -> None:
+    """An easy day needs no graph and no solver."""
+    length = lengths.open[0]
+    _find(lengths, run, length, _FIRST_SWEEPS * length)
+
+
 def find_roughly(lengths: Lengths, run: Run) -> None:
     lengths.bisect(lambda length: _find(lengths, run, length, run.iterations or _FIRST_SWEEPS * length))
 
 
 def find_patiently(lengths: Lengths, run: Run) -> None:
     """The lengths next to the best one first, for ever longer."""
+    find_roughly(lengths, run)
     sweeps = _FIRST_SWEEPS
     for attempt in itertools.count(1):
         if not (waiting := lengths.open[::-1]) or sweeps > _FIRST_SWEEPS + _PATIENCE * max(waiting) ** 2:

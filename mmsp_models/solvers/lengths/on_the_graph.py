@@ -10,12 +10,12 @@ from ...core.sequences import with_models
 from ...running import Run
 from ...running.clock import OutOfTime
 from ..conflicts import conflict_message
-from .counting_beam import walk_within_demands
+from .counting_beam import dive
 from .standing import Lengths
 
 # These affect speed and strength, not validity.
-_FITTING_ROUNDS, _BEAMS_A_FIT = 25, 3
-_FITS_A_TRY, _FIRST_WIDTH = 3, 100
+_FITTING_ROUNDS = 25
+_FITS_A_TRY, _FIRST_WIDTH = 3, 40
 _BYTES_A_CELL, _MEMORY_SHARE = 40, 0.25
 
 
@@ -60,8 +60,10 @@ class _Attempts:
             if graph.is_refuted:
                 run.best_known.prove_infeasible("groups", conflict_message(graph.rules))
                 return
-            # A count below 1 says that the length is about to be refuted.
-            for _ in range(_BEAMS_A_FIT if is_exact and walks.log_count >= 0 else 0):
-                if (found := walk_within_demands(product, walks, self.width, self._random, run.clock)) is not None:
-                    run.offer(goal.sequence_of(with_models(found, product.classes, goal.firm, goal.demands)), "beam")
-                    return
+            if walks.is_fitted:
+                break
+        # A count below 1 says that there is no sequence, though the dual has not shown it.
+        if is_exact and walks.log_count >= 0:
+            found = dive(product, walks, self.width, self._random, run.clock)
+            if found is not None:
+                run.offer(goal.sequence_of(with_models(found, product.classes, goal.firm, goal.demands)), "beam")

@@ -18,6 +18,7 @@ from mmsp_models.core.bank import with_length
 from mmsp_models.core.errors import SolverError
 from mmsp_models.objectives.problem import Problem
 from mmsp_models.running.scheduler import attempt
+from mmsp_models.solvers.lengths.counting_beam import dive
 from mmsp_models.solvers.lengths.finding import find_patiently, find_roughly
 from mmsp_models.solvers.lengths.on_the_graph import settle_on_the_graph
 from mmsp_models.solvers.lengths.refuting import refute_by_counting, settle_exactly
@@ -84,10 +85,35 @@ def test_the_multipliers_refute_what_no_single_rule_does():
     assert (len(on_graph.best), on_graph.open, on_graph.refuted_by) == (3, [], "groups")
 
 
+@pytest.mark.parametrize(("wider", "is_refuted"), [((0.3, 0.4), True), ((0.2,), False)])
+def test_tolls_at_their_limit_show_the_ray_that_refutes(wider, is_refuted, force):
+    """With such narrow limits the count stays above 1. Without a wider one there is no ray, and so no claim."""
+    limits = {"WIDEST_TOLL": 0.2, "_WIDER_TOLLS": wider, "_DUAL_ROUNDS": 30 if is_refuted else 1}
+    force({f"bounds.lagrangian.feasibility.{name}": value for name, value in limits.items()})
+    graph = RuleGraph(begin_run(with_length(PAIRED, 4), LEFT_OUT, 100)[0])
+    assert graph.fit(graph.first_tolls(), 50).log_count > 0
+    assert graph.is_refuted == is_refuted
+
+
 def test_the_beam_finds_the_longest_sequence():
     for line in map(cadences, range(6)):
         on_graph = lengths_after(line, settle_on_the_graph, memory_limit=0.01)
         assert (len(on_graph.best), on_graph.found_by) == (best(line, LEFT_OUT)[0], "beam")
+
+
+@pytest.mark.parametrize(("shortfall", "finds"), [(3, True), (0, False)])
+def test_a_dive_fits_the_rest_anew_and_gives_up_on_one_that_falls_short(shortfall, finds, force):
+    force(
+        {
+            "solvers.lengths.counting_beam._SHORTEST_FITTED": 2,
+            "solvers.lengths.counting_beam._MOST_SHORTFALL": shortfall,
+        }
+    )
+    run, _ = begin_run(with_length(PAIRED, 3), LEFT_OUT, 100)
+    graph = RuleGraph(run)
+    found = dive(graph.product, graph.fit(graph.first_tolls(), 50), 5, np.random.default_rng(0), run.clock)
+    assert (found is not None) == finds
+    assert not finds or run.offer(graph.product.examples[found], "the dive").breaches == 0
 
 
 def test_the_graph_with_firm_units_and_any_rule():

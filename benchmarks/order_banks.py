@@ -13,8 +13,8 @@ from plant_bank import LINE, SLOTS_A_DAY, plant_bank
 import mmsp_models as mmsp
 
 SEEDS = range(5)
-# Days, orders, seconds, and seeds. The last is ten times the one before it, with 15 times its time.
-SIZES = [(1, 360, 10, SEEDS), (5, 3000, 60, SEEDS), (5, 3000, 20, SEEDS), (50, 30_000, 300, SEEDS[:2])]
+# Days, orders and seconds. The last is ten times the one before it, with 15 times its time.
+SIZES = [(1, 360, 10), (5, 3000, 60), (5, 3000, 8), (50, 30_000, 120)]
 
 
 def planned(days: int, orders: int, seconds: float, seed: int) -> dict[str, Any]:
@@ -34,13 +34,14 @@ def weeks() -> None:
     rows = []
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         pool.apply(planned, (5, 3000, 20, 0))  # compiles
-        for days, orders, seconds, seeds in SIZES:
-            runs = [pool.apply(planned, (days, orders, seconds, seed)) for seed in seeds]
+        for days, orders, seconds in SIZES:
+            runs = [pool.apply(planned, (days, orders, seconds, seed)) for seed in SEEDS]
             print(days, seconds, runs, file=sys.stderr)
             styles = {"late": "g", "a unit": ".2f", "gap": ".1%", "gigabytes": ".2f"}
             figures = [span([run[key] for run in runs], style) for key, style in styles.items()]
-            rows.append([days * SLOTS_A_DAY, orders, f"{seconds} s", len(runs), *figures])
-    table(["slots", "orders", "limit", "draws", "first level", "second level, a unit", "its gap", "GB"], rows)
+            figures.insert(-1, f"{np.median([run['gap'] for run in runs]):.1%}")
+            rows.append([days * SLOTS_A_DAY, orders, f"{seconds} s", *figures])
+    table(["slots", "orders", "limit", "first level", "second level, a unit", "its gap", "median gap", "GB"], rows)
 
 
 def with_dates(line: mmsp.Instance, seed: int) -> mmsp.Instance:

@@ -109,6 +109,7 @@ def test_a_dive_fits_the_rest_anew_and_gives_up_on_one_that_falls_short(shortfal
             "solvers.lengths.counting_beam._MOST_SHORTFALL": shortfall,
         }
     )
+    force({"solvers.lengths.counting_beam._REST_SHARE": 0.5})
     run, _ = begin_run(with_length(PAIRED, 3), LEFT_OUT, 100)
     graph = RuleGraph(run)
     found = dive(graph.product, graph.fit(graph.first_tolls(), 50), 5, np.random.default_rng(0), run.clock)

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import itertools
 
 import numpy as np
 
@@ -32,11 +31,9 @@ def find_roughly(lengths: Lengths, run: Run) -> None:
 def find_patiently(lengths: Lengths, run: Run) -> None:
     """The lengths next to the best one first, for ever longer."""
     find_roughly(lengths, run)
-    sweeps = _FIRST_SWEEPS
-    for attempt in itertools.count(1):
-        if not (waiting := lengths.open[::-1]) or sweeps > _FIRST_SWEEPS + _PATIENCE * max(waiting) ** 2:
-            return
-        own = dataclasses.replace(run, seed=int(np.random.default_rng([run.seed, attempt]).integers(2**62)))
+    sweeps, random = _FIRST_SWEEPS, np.random.default_rng(run.seed)
+    while (waiting := lengths.open[::-1]) and sweeps <= _FIRST_SWEEPS + _PATIENCE * max(waiting) ** 2:
+        own = dataclasses.replace(run, seed=int(random.integers(2**62)))
         tried = waiting[:1] if lengths.is_monotone else waiting
         if not any(_find(lengths, own, length, sweeps * length) for length in tried):
             sweeps *= _GROWTH

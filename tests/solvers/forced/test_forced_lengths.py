@@ -22,7 +22,7 @@ from mmsp_models.solvers.lengths.counting_beam import dive
 from mmsp_models.solvers.lengths.finding import find_patiently, find_roughly
 from mmsp_models.solvers.lengths.on_the_graph import settle_on_the_graph
 from mmsp_models.solvers.lengths.refuting import refute_by_counting, settle_exactly
-from mmsp_models.solvers.lengths.standing import Lengths
+from mmsp_models.solvers.lengths.standing import Lengths, holds_in_prefixes
 
 LEFT_OUT = mmsp.LeftOut()
 NO_ENUMERATION = {"solvers.enumeration._FEW_CELLS": 1e-9}
@@ -115,6 +115,17 @@ def test_a_dive_fits_the_rest_anew_and_gives_up_on_one_that_falls_short(shortfal
     found = dive(graph.product, graph.fit(graph.first_tolls(), 50), 5, np.random.default_rng(0), run.clock)
     assert (found is not None) == finds
     assert not finds or run.offer(graph.product.examples[found], "the dive").breaches == 0
+
+
+def test_a_length_that_no_dive_finds_stays_open_however_often_it_is_fitted(force):
+    force({"solvers.lengths.counting_beam._TRIES": 0, "bounds.lagrangian.smoothing._LEAST_SHORTFALL": 0})
+    lengths = lengths_after(PAIRED, settle_on_the_graph)
+    assert (lengths.best, lengths.open) == (None, [3, 2, 1])
+
+
+def test_a_kind_of_rule_that_is_not_listed_is_not_taken_to_hold_in_prefixes():
+    even = dataclasses.replace(PAIRED, slots=None, rules=[mmsp.Rule(kind="even")])
+    assert not any(map(holds_in_prefixes, Problem.of(even, "setups").rules(hard=True)))
 
 
 def test_the_graph_with_firm_units_and_any_rule():

@@ -71,7 +71,9 @@ def test_every_kind_of_rule_with_a_number_of_slots(form):
         line, objective = banked(with_forms(seed, [form]), seed), [*MIXED, mmsp.SetupCost()][seed % 5]
         for method in exact_methods(objective, seed):
             assert_finds_best(line, objective, method)
-        found, wanted = mmsp.solve(line, objective, "search", iterations=20_000).sequence, best(line, objective)
+        # Leaving out a run that is too short takes a step uphill, which the cold mending is slow to make.
+        result = mmsp.solve(line, objective, "search", iterations=200_000, parameters={"patience": 5000})
+        found, wanted = result.sequence, best(line, objective)
         assert (values(line, found, objective) if found else None) == (wanted and wanted[1])
 
 
@@ -110,7 +112,7 @@ def test_drawn_banks_with_frozen_units_positions_and_colour_runs(seed, slots, ob
         lambda line: mmsp.solve(line, "part-variation"),
         lambda line: mmsp.solve(line, "workload-variation"),
         lambda line: mmsp.solve(dataclasses.replace(line, rules=[mmsp.Rule(kind="even", weight=1)]), "setups"),
-        lambda line: mmsp.solve(line, "utility-work", "annealing"),
+        lambda line: mmsp.solve(line, "utility-work", "tamura-annealing"),
         lambda line: mmsp.solve(line, "line-stoppage", "branch-and-bound"),
         lambda line: mmsp.solve(line, "setups", "flow"),
         lambda line: mmsp.solve(line, "utility-work", "highs", parameters={"formulation": "completed-work"}),

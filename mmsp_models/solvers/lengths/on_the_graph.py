@@ -51,7 +51,8 @@ class _Attempts:
         classes = len(product.demands)
         if is_exact := len(graph.members) == len(goal.members) and run.iterations is None:
             cells = classes + length + product.work / length / len(product.states)
-            self._widest = int(min(run.memory * _MEMORY_SHARE / _BYTES_A_CELL / cells, product.work))
+            fitting = run.memory * _MEMORY_SHARE / _BYTES_A_CELL / cells
+            self._widest = max(_FIRST_WIDTH, int(min(fitting, product.work)))
         if length not in self._tolls:
             self._tolls[length] = graph.first_tolls()
         for _ in range(_FITS_A_TRY):

@@ -1,6 +1,6 @@
 """Settle lengths on the graph of the hard rules. The same multipliers either refute a length, or guide a beam."""
 
-import contextlib
+import functools
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ...bounds.lagrangian.feasibility import RuleGraph
 from ...core.arrays import FloatArray
 from ...core.sequences import with_models
 from ...running import Run
-from ...running.clock import OutOfTime
+from ...running.scheduler import attempt
 from ..conflicts import conflict_message
 from .counting_beam import dive
 from .standing import Lengths
@@ -41,8 +41,7 @@ class _Attempts:
     def find(self, length: int) -> None:
         self._run.clock.check()
         own = self._lengths.begin(self._run, length)
-        with contextlib.suppress(OutOfTime):  # its length is settled
-            self._settle(own, length)
+        attempt(functools.partial(self._settle, length=length), own)  # another length may still fit a graph
         self._lengths.learn_from(own)
 
     def _settle(self, run: Run, length: int) -> None:

@@ -15,7 +15,7 @@ from .standing import Lengths
 
 # These affect speed and strength, not validity.
 _FITTING_ROUNDS = 25
-_FITS_A_TRY, _FIRST_WIDTH = 3, 40
+_FITS_A_TRY, _DIVES_A_TRY, _FIRST_WIDTH = 3, 4, 40
 _BYTES_A_CELL, _MEMORY_SHARE = 40, 0.25
 
 
@@ -63,7 +63,8 @@ class _Attempts:
             if walks.is_fitted:
                 break
         # A count below 1 says that there is no sequence, though the dual has not shown it.
-        if is_exact and walks.log_count >= 0:
+        for _ in range(_DIVES_A_TRY if is_exact and walks.log_count >= 0 else 0):
             found = dive(product, walks, self.width, self._random, run.clock)
             if found is not None:
                 run.offer(goal.sequence_of(with_models(found, product.classes, goal.firm, goal.demands)), "beam")
+                return

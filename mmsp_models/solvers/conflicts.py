@@ -22,8 +22,7 @@ def settle_rules(run: Run) -> None:
     offer_starts(run)
     if run.scorer.hard is None:
         return
-    if not run.best_known.feasible and (shortfall := find_shortfall(run, run.scorer.hard.rules)):
-        run.best_known.prove_infeasible("counting", f"{shortfall.numbers}. So {conflict_message(shortfall.rules)}")
+    if not run.best_known.feasible and refuted_by_counting(run):
         return
     taken: list[str] = []
     sequence: SequenceArray | None = run.incumbent
@@ -35,6 +34,14 @@ def settle_rules(run: Run) -> None:
         taken += broken[: 1 + len(taken) // _TAKEN_A_NEW_RULE]
         sequence = _keeping(run, taken)
     _report_conflict(run, taken)
+
+
+def refuted_by_counting(run: Run) -> bool:
+    """If counting shows that the hard rules conflict, the run is told so."""
+    if run.scorer.hard and (shortfall := find_shortfall(run, run.scorer.hard.rules)):
+        run.best_known.prove_infeasible("counting", f"{shortfall.numbers}. So {conflict_message(shortfall.rules)}")
+        return True
+    return False
 
 
 def _report_conflict(run: Run, taken: list[str]) -> None:

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from ...core.errors import UnsupportedError
 from ...running import Run
 from ...running.scheduler import attempt
-from ..conflicts import conflict_message, settle_rules
-from ..counting import find_shortfall
+from ..conflicts import refuted_by_counting, settle_rules
 from ..enumeration import enumeration, has_few_sequences
 from .standing import Lengths
 
@@ -27,7 +26,7 @@ def refute_by_counting(lengths: Lengths, run: Run) -> None:
     while waiting:
         run.clock.check()
         middle = len(waiting) // 2 if lengths.is_monotone and waiting[0] > waiting[-1] else 0
-        is_refuted = _settles(lengths, lengths.begin(run, waiting[middle]), _count)
+        is_refuted = _settles(lengths, lengths.begin(run, waiting[middle]), refuted_by_counting)
         waiting = waiting[middle + 1 :] if is_refuted else waiting[:middle]
 
 
@@ -44,17 +43,11 @@ def settle_exactly(lengths: Lengths, run: Run) -> None:
             raise UnsupportedError("no exact model of the rules can be built")
 
 
-def _settles(lengths: Lengths, run: Run, method: Callable[[Run], None]) -> bool:
+def _settles(lengths: Lengths, run: Run, method: Callable[[Run], object]) -> bool:
     attempt(method, run)
     return lengths.learn_from(run)
 
 
-def _count(run: Run) -> None:
-    if run.scorer.hard and (shortfall := find_shortfall(run, run.scorer.hard.rules)):
-        run.best_known.prove_infeasible("counting", f"{shortfall.numbers}. So {conflict_message(shortfall.rules)}")
-
-
 def _count_or_enumerate(run: Run) -> None:
-    _count(run)
-    if not run.best_known.infeasible:
+    if not refuted_by_counting(run):
         enumeration(run)
